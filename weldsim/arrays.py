@@ -1,0 +1,23 @@
+"""The array type and the order of tensor components, shared by every stage."""
+
+from typing import Any
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+"""Symmetric tensors are stored in this order. Shear strains are tensor components, not doubled."""
+
+ROOT_METRE = 1000**0.5
+"""One MPa√m in the internal MPa√mm."""
+
+
+def as_matrix(tensor: Array) -> Array:
+    """Expand the last axis from six components to 3 × 3."""
+    return tensor[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def von_mises(stress: Array) -> Array:
+    normal = stress[..., :3] - stress[..., [1, 2, 0]]
+    return np.sqrt(0.5 * (normal**2).sum(axis=-1) + 3 * (stress[..., 3:] ** 2).sum(axis=-1))

@@ -1,0 +1,70 @@
+"""The case as a whole. Every value is held in its key's customary unit."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from weldsim.case.fields import Coordinate, Flag, Length, Name, Point, Section
+from weldsim.case.material import Material
+from weldsim.case.process import Clamp, Environment, Step
+from weldsim.case.service import Crack, Growth, Load, Residual
+from weldsim.case.units import Unit
+
+Refinement = Annotated[float, Field(ge=0.25, le=16), Unit("")]
+
+
+class Hole(Section):
+    centre: tuple[Coordinate, ...] = Field(min_length=2, max_length=2, description="x and y")
+    diameter: Length
+
+
+class Plate(Section):
+    kind: Literal["plate"]
+    size: tuple[Length, ...] = Field(min_length=3, max_length=3, description="Along x, y and z")
+    holes: tuple[Hole, ...] = Field((), description="Through the thickness")
+
+
+class CTS(Section):
+    kind: Literal["cts"]
+    width: Length = Field(description="Along x. The length and the six holes scale with it")
+    thickness: Length
+
+
+class Mesh(Section):
+    refinement: Refinement = Field(1, description="Divides every default cell size, at the weld and at the crack")
+    layers: Annotated[int, Field(ge=2, le=100, strict=True)] | None = Field(
+        None, description="Equal layers through the welded part, in place of graded ones"
+    )
+    symmetry: Flag = Field(True, description="Solve half the weld where the case is symmetric about y = 0")
+
+
+class Time(Section):
+    refinement: Refinement = Field(1, description="Divides the thermal, mechanical and crack steps")
+
+
+class Solver(Section):
+    tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), Unit("")] = Field(
+        1e-3, description="Largest out-of-balance stress in an increment, over the yield strength"
+    )
+    hot_floor: Annotated[float, Field(ge=1e-4, le=0.1), Unit("")] = Field(
+        0.01, description="Least stiffness and yield strength of hot metal, over their largest values"
+    )
+
+
+class Definition(Section):
+    format: Literal[1] = Field(description="Version of the case format")
+    title: str = ""
+    assumptions: tuple[str, ...] = Field((), description="Repeated in the report")
+    geometry: Plate | CTS = Field(discriminator="kind")
+    material: Material
+    environment: Environment | None = None
+    clamps: dict[Name, Clamp] = Field({}, description="They hold from the start until released")
+    steps: tuple[Step, ...] = ()
+    probes: dict[Name, Point] = Field({}, description="Points at which the results of each step are reported")
+    residual: Residual | None = None
+    crack: Crack | None = None
+    load: Load | None = None
+    growth: Growth | None = None
+    mesh: Mesh = Field(default_factory=Mesh)
+    time: Time = Field(default_factory=Time)
+    solver: Solver = Field(default_factory=Solver)

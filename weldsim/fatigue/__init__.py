@@ -1,0 +1,1 @@
+"""Crack growth under cyclic load. K is in MPa√mm here, as everywhere inside weldsim."""

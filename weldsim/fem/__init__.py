@@ -1,0 +1,1 @@
+"""A mesh spread over the ranks, and the fields that live on it."""

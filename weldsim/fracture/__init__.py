@@ -1,0 +1,1 @@
+"""Stress intensity along a crack front."""

@@ -1,0 +1,34 @@
+"""A property as a function of temperature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldsim.arrays import Array
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Linear between its points and constant beyond them."""
+
+    x: Array
+    y: Array
+
+    @classmethod
+    def constant(cls, value: float) -> "Curve":
+        return cls(np.zeros(1), np.array([float(value)]))
+
+    def __call__(self, x: Array | float) -> Array:
+        return np.asarray(np.interp(x, self.x, self.y))
+
+    def integral(self, x: Array | float) -> Array:
+        """The exact integral from the first point to `x`."""
+        at_points = np.concatenate([[0], np.cumsum(np.diff(self.x) * (self.y[1:] + self.y[:-1]) / 2)])
+        before = np.clip(np.searchsorted(self.x, x) - 1, 0, None)
+        return np.asarray(at_points[before] + (x - self.x[before]) * (self.y[before] + self(x)) / 2)
+
+    def floored(self, least: float) -> "Curve":
+        """The larger of this curve and `least`, with a point added wherever the two cross."""
+        cross = np.flatnonzero((self.y[:-1] - least) * (self.y[1:] - least) < 0)
+        x = np.union1d(self.x, self.x[cross] + (least - self.y[cross]) * np.diff(self.x)[cross] / np.diff(self.y)[cross])
+        return Curve(x, np.maximum(self(x), least))

@@ -1,0 +1,89 @@
+"""How the metal expands, stiffens and yields."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.materials.curve import Curve
+
+_FAR_STRAIN = 1e3  # no point strains this far, so a last segment that ends here never ends
+
+
+@dataclass(frozen=True)
+class Elasticity:
+    youngs_modulus: float
+    poisson_ratio: float
+
+    @property
+    def shear(self) -> float:
+        return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
+
+    @property
+    def bulk(self) -> float:
+        return self.youngs_modulus / (3 * (1 - 2 * self.poisson_ratio))
+
+    @property
+    def plane_strain_modulus(self) -> float:
+        return self.youngs_modulus / (1 - self.poisson_ratio**2)
+
+
+@dataclass(frozen=True)
+class ThermalExpansion:
+    """A secant coefficient measured from `reference`, or an instantaneous one if that is None."""
+
+    coefficient: Curve
+    reference: float | None
+
+    def strain(self, temperature: Array | float) -> Array:
+        """Thermal strain, to within a constant."""
+        if self.reference is None:
+            return self.coefficient.integral(temperature)
+        return self.coefficient(temperature) * (temperature - self.reference)
+
+
+@dataclass(frozen=True)
+class IsotropicHardening:
+    """The rise of the flow stress above yield, bilinear in temperature (rows) and plastic strain (columns)."""
+
+    temperature: Array
+    plastic_strain: Array
+    rise: Array
+
+    @classmethod
+    def linear(cls, modulus: Curve) -> "IsotropicHardening":
+        strain = np.array([0, _FAR_STRAIN])
+        return cls(modulus.x, strain, np.outer(modulus.y, strain))
+
+    @classmethod
+    def tabulated(cls, temperature: Array, curves: Sequence[Curve], strength: Curve) -> "IsotropicHardening":
+        """From flow curves at `temperature`. Beyond the first and last, a curve scales with the yield strength."""
+        strain = np.unique(np.concatenate([*(curve.x for curve in curves), [_FAR_STRAIN]]))
+        rise = np.array([curve(strain) - curve.y[0] for curve in curves])
+        colder, hotter = strength.x[strength.x < temperature[0]], strength.x[strength.x > temperature[-1]]
+        below = np.outer(strength(colder) / curves[0].y[0], rise[0])
+        above = np.outer(strength(hotter) / curves[-1].y[0], rise[-1])
+        return cls(np.concatenate([colder, temperature, hotter]), strain, np.vstack([below, rise, above]))
+
+
+@dataclass(frozen=True)
+class SolidMaterial:
+    youngs_modulus: Curve
+    poisson_ratio: Curve
+    expansion: ThermalExpansion
+    yield_strength: Curve
+    hardening: IsotropicHardening
+    stress_free_temperature: float
+    annealing_temperature: float = np.inf
+
+    @property
+    def stress_scale(self) -> float:
+        """What tolerances are measured against: the yield strength, unless it is too high ever to be reached."""
+        return float(min(self.yield_strength.y.max(), 0.005 * self.youngs_modulus.y.max()))
+
+    @property
+    def yield_temperature_change(self) -> float:
+        """The change of temperature that takes a restrained bar to `stress_scale`."""
+        expansion = max(np.abs(self.expansion.coefficient.y).max(), 1e-7)
+        return float(self.stress_scale / (self.youngs_modulus.y.max() * expansion))

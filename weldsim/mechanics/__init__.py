@@ -1,0 +1,1 @@
+"""Constitutive kernels, equilibrium and supports."""

@@ -1,0 +1,1 @@
+"""Meshes of the welded and the cracked part."""

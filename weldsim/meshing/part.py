@@ -1,0 +1,61 @@
+"""The shape of the part, and the clamps on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldsim.arrays import Array
+
+
+@dataclass(frozen=True)
+class Part:
+    """A flat plate: x from 0 to `length`, y centred on 0, z from 0 to `thickness`."""
+
+    length: float
+    width: float
+    thickness: float
+    holes: tuple[tuple[float, float, float], ...] = ()  # x, y and radius
+
+    @classmethod
+    def cts(cls, width: float, thickness: float) -> "Part":
+        """Richard's compact tension-shear specimen, in the proportions of the usual 90 mm one."""
+        scale = width / 90
+        holes = tuple((x * scale, y * scale, 7 * scale) for y in (54, -54) for x in (18, 45, 72))
+        return cls(width, 148 * scale, thickness, holes)
+
+    @property
+    def bounds(self) -> Array:
+        return np.array([[0, -self.width / 2, 0], [self.length, self.width / 2, self.thickness]])
+
+    @property
+    def tolerance(self) -> float:
+        """Points closer than this coincide."""
+        return 1e-6 * max(self.length, self.width, self.thickness)
+
+    def contains(self, points: Array) -> Array:
+        """Whether each point is within the outline, holes included."""
+        low, high = self.bounds
+        return ((points >= low - self.tolerance) & (points <= high + self.tolerance)).all(axis=-1)
+
+    def hole_distance(self, points: Array) -> Array:
+        """From each point to the rim of the nearest hole; negative inside it."""
+        distance = np.full(points.shape[:-1], np.inf)
+        for x, y, radius in self.holes:
+            distance = np.minimum(distance, np.hypot(points[..., 0] - x, points[..., 1] - y) - radius)
+        return distance
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """Holds the metal within a box in some directions."""
+
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    axes: tuple[int, ...]
+
+    def mirrored(self) -> "Fixture":
+        (x0, y0, z0), (x1, y1, z1) = self.low, self.high
+        return Fixture((x0, -y1, z0), (x1, -y0, z1), self.axes)
+
+    def holds(self, points: Array, tolerance: float) -> Array:
+        return ((points >= np.subtract(self.low, tolerance)) & (points <= np.add(self.high, tolerance))).all(axis=-1)

@@ -1,0 +1,171 @@
+"""Graded, all-quadrilateral plans from gmsh, around a structured patch."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.errors import SolveError
+
+_ALGORITHMS = (8, 6, 5)  # frontal for quadrilaterals, then frontal and plain Delaunay as fallbacks
+
+
+@dataclass(frozen=True)
+class Quads:
+    points: Array
+    cells: Array  # anticlockwise
+
+    @classmethod
+    def grid(cls, points: Array) -> "Quads":
+        """From a right-handed array of points, of shape (m, n, 2)."""
+        index = np.arange(points[..., 0].size).reshape(points.shape[:2])
+        cells = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
+        return cls(points.reshape(-1, 2), cells.reshape(-1, 4))
+
+    @property
+    def centres(self) -> Array:
+        return self.points[self.cells].mean(axis=1)
+
+    def corner_sines(self) -> Array:
+        """The sine of every interior angle: positive throughout a convex, anticlockwise cell."""
+        sides = np.roll(self.points[self.cells], -1, axis=1) - self.points[self.cells]
+        sides /= np.linalg.norm(sides, axis=-1, keepdims=True)
+        following = np.roll(sides, -1, axis=1)
+        return sides[..., 0] * following[..., 1] - sides[..., 1] * following[..., 0]
+
+    def boundary_length(self) -> float:
+        sides = np.sort(np.stack([self.cells, np.roll(self.cells, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
+        sides, count = np.unique(sides, axis=0, return_counts=True)
+        return float(np.linalg.norm(np.diff(self.points[sides[count == 1]], axis=1), axis=-1).sum())
+
+    def joined(self, other: "Quads", tolerance: float) -> "Quads":
+        """Both meshes as one, sharing the points of `other` that coincide with ours. Unused points are dropped."""
+        number = len(self.points) + np.arange(len(other.points))
+        order = np.argsort(self.points[:, 0])
+        first, last = np.searchsorted(self.points[order, 0], other.points[:, 0] + [[-tolerance], [tolerance]])
+        for point in np.flatnonzero(last > first):
+            near = order[first[point] : last[point]]
+            same = near[np.abs(self.points[near, 1] - other.points[point, 1]) < tolerance]
+            number[point] = same[0] if len(same) else number[point]
+        return Quads(np.vstack([self.points, other.points]), np.vstack([self.cells, number[other.cells]])).compacted()
+
+    def compacted(self) -> "Quads":
+        used, cells = np.unique(self.cells, return_inverse=True)
+        return Quads(self.points[used], cells.reshape(-1, 4))
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A structured region. Its rim has a node at each point of the convex `outline` and one midway between."""
+
+    quads: Quads
+    outline: Array  # anticlockwise
+
+    def covers(self, point: Array, tolerance: float) -> bool:
+        sides, offset = np.roll(self.outline, -1, axis=0) - self.outline, point[:2] - self.outline
+        inward = (sides[:, 0] * offset[:, 1] - sides[:, 1] * offset[:, 0]) / np.linalg.norm(sides, axis=1)
+        return bool((inward > -tolerance).all())
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A rectangle to be meshed, and what the cells' edges must follow in it."""
+
+    bounds: Array  # [[x0, y0], [x1, y1]]
+    size: Callable[[Array], float]  # cell size at a point
+    discs: Sequence[tuple[float, float, float]] = ()  # x, y and radius
+    marks: Sequence[Array] = ()  # boxes like `bounds`, which may be lines or points
+    patch: Patch | None = None
+
+    @property
+    def tolerance(self) -> float:
+        return 1e-7 * float(np.ptp(self.bounds, axis=0).max())
+
+
+def mesh_plan(plan: Plan) -> tuple[Quads, Array]:
+    """The mesh, and which of its cells lie in the discs."""
+    perimeter = 2 * np.ptp(plan.bounds, axis=0).sum()
+    for algorithm in _ALGORITHMS:
+        with _session(algorithm) as gmsh:
+            _draw(gmsh, plan)
+            # Every cell is split once at the end, which leaves only quadrilaterals, so gmsh aims at twice the size.
+            gmsh.model.mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _size: 2 * plan.size(np.array([x, y])))
+            try:
+                gmsh.model.mesh.generate(2)
+            except Exception:  # gmsh raises nothing more specific
+                continue
+            quads = _read(gmsh)
+        if plan.patch:
+            quads = plan.patch.quads.joined(quads, plan.tolerance)
+        # A longer boundary would be a slit, where the patch and the rest failed to share nodes.
+        if quads.corner_sines().min() > 0.02 and np.isclose(quads.boundary_length(), perimeter, rtol=1e-6):
+            inside = np.zeros(len(quads.cells), bool)
+            for x, y, radius in plan.discs:
+                inside |= (np.linalg.norm(quads.points[quads.cells] - [x, y], axis=-1) < 1.000001 * radius).all(axis=1)
+            return quads, inside
+    raise SolveError("gmsh made no valid mesh; move features that nearly touch apart, or raise mesh.refinement")
+
+
+@contextmanager
+def _session(algorithm: int) -> Iterator[Any]:
+    import gmsh  # slow to load, and only the rank that meshes needs it
+
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    options = {
+        "General.Terminal": 0,
+        "General.NumThreads": 1,
+        "Mesh.Algorithm": algorithm,
+        "Mesh.RecombineAll": 1,
+        "Mesh.RecombinationAlgorithm": 1 if algorithm == _ALGORITHMS[0] else 0,
+        "Mesh.SubdivisionAlgorithm": 1,
+        "Mesh.Smoothing": 5,
+        "Mesh.MeshSizeExtendFromBoundary": 0,
+        "Mesh.MeshSizeFromPoints": 0,
+        "Mesh.MinimumCirclePoints": 6,
+        "Mesh.LcIntegrationPrecision": 1e-3,
+    }
+    try:
+        for name, value in options.items():
+            gmsh.option.setNumber(name, value)
+        yield gmsh
+    finally:
+        gmsh.finalize()
+
+
+def _draw(gmsh: Any, plan: Plan) -> None:
+    occ = gmsh.model.occ
+
+    def box(corners: Array) -> tuple[int, int]:
+        low, high = corners
+        dimension = int((high - low > plan.tolerance).sum())
+        if dimension == 2:
+            return 2, occ.addRectangle(*low, 0, *(high - low))
+        start = occ.addPoint(*low, 0)
+        return (1, occ.addLine(start, occ.addPoint(*high, 0))) if dimension else (0, start)
+
+    shapes = [box(plan.bounds), *map(box, plan.marks), *((2, occ.addDisk(x, y, 0, r, r)) for x, y, r in plan.discs)]
+    if plan.patch:
+        corners = [occ.addPoint(x, y, 0) for x, y in plan.patch.outline]
+        sides = [occ.addLine(a, b) for a, b in zip(corners, np.roll(corners, -1), strict=True)]
+        shapes.append((2, occ.addPlaneSurface([occ.addCurveLoop(sides)])))
+    if len(shapes) > 1:
+        _, pieces = occ.fragment(shapes[:1], shapes[1:])
+        if plan.patch:
+            occ.remove(pieces[-1])
+    occ.synchronize()
+    for _, curve in gmsh.model.getEntities(1) if plan.patch else ():
+        if plan.patch and plan.patch.covers(np.array(occ.getCenterOfMass(1, curve)), plan.tolerance):
+            gmsh.model.mesh.setTransfiniteCurve(curve, 2)
+
+
+def _read(gmsh: Any) -> Quads:
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    points = np.zeros((int(tags.max()) + 1, 2))
+    points[tags] = coordinates.reshape(-1, 3)[:, :2]
+    cells = gmsh.model.mesh.getElementsByType(3)[1].astype(np.int64).reshape(-1, 4)
+    clockwise = Quads(points, cells).corner_sines().sum(axis=1) < 0
+    cells[clockwise] = cells[clockwise, ::-1]
+    return Quads(points, cells).compacted()

@@ -1,0 +1,1 @@
+"""Heat sources, torch paths and the heat solve."""
