@@ -1,0 +1,118 @@
+"""A mesh spread over the ranks by DOLFINx, and the nodes of a field on it."""
+
+from functools import cached_property
+from typing import Any
+
+import basix.ufl
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.meshing.hexahedra import HEX8, HEX20, HEX27, Element, HexMesh
+from weldsim.parallel import MPI, PETSc, dolfinx
+
+_TENSOR_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]  # between VTK's corners and DOLFINx's, either way
+
+
+class Domain:
+    """This rank's cells. There are no ghost cells; neighbours share nodes only."""
+
+    def __init__(self, comm: MPI.Comm, whole: HexMesh | None) -> None:
+        """Collective. Rank 0 brings the whole mesh."""
+        self.comm = comm
+        self.whole = whole
+        cells = whole.cells[:, _TENSOR_ORDER] if whole else np.empty((0, 8))
+        points = whole.points[: cells.max() + 1] if whole else np.empty((0, 3))
+        geometry = basix.ufl.element("Lagrange", "hexahedron", 1, shape=(3,))
+        self.mesh = dolfinx.mesh.create_mesh(comm, np.ascontiguousarray(cells, np.int64), geometry, points)
+        self.corners: Array = self.mesh.geometry.x[self.mesh.geometry.dofmaps[0][:, _TENSOR_ORDER]]
+        self.original: Array = np.array(self.mesh.topology.original_cell_index)
+        self._originals = comm.gather(self.original)
+
+    def scatter(self, per_cell: Array | None) -> Array:
+        """Collective: this rank's rows of an array that rank 0 has for the whole mesh."""
+        return self.comm.scatter(None if per_cell is None else [per_cell[rows] for rows in self._originals or ()])
+
+    def jacobians(self, points: Array, cells: Array | slice = slice(None)) -> Array:
+        """∂x/∂ξ at reference points, of shape (cells, points, 3, 3)."""
+        slopes = HEX8.gradients(points).transpose(1, 0, 2).reshape(8, -1)
+        return (self.corners[cells].transpose(0, 2, 1) @ slopes).reshape(-1, 3, len(points), 3).transpose(0, 2, 1, 3)
+
+    @cached_property
+    def linear(self) -> "Nodes":
+        return Nodes(self, HEX8, "Lagrange", 1)
+
+    @cached_property
+    def quadratic(self) -> "Nodes":
+        # Basix gives the numbering, one unknown to a corner and an edge. With HEX20 they are nodal values.
+        return Nodes(self, HEX20, "serendipity", 2)
+
+    @cached_property
+    def halved(self) -> "Nodes":
+        """The corners of the eight linear cells that each cell splits into."""
+        return Nodes(self, HEX27, "Lagrange", 2)
+
+
+class Nodes:
+    """The nodes of one kind of element. This rank's come first in every array, then its ghosts."""
+
+    def __init__(self, domain: Domain, element: Element, family: str, degree: int) -> None:
+        self.domain, self.element, self.comm = domain, element, domain.comm
+        self.space = dolfinx.fem.functionspace(domain.mesh, basix.ufl.element(family, "hexahedron", degree))
+        self.index_map = self.space.dofmap.index_map
+        self.owned: int = self.index_map.size_local
+        self.count: int = self.owned + self.index_map.num_ghosts
+        self.cells: Array = np.ascontiguousarray(self.space.dofmap.list[:, _basix_positions(element)])
+        self.points = np.empty((self.count, 3))
+        self.points[self.cells] = HEX8.values(element.nodes) @ domain.corners
+        self._buffers: dict[int, Any] = {}
+
+    def _buffer(self, width: int) -> Any:
+        if width not in self._buffers:
+            self._buffers[width] = dolfinx.la.vector(self.index_map, width)
+        return self._buffers[width]
+
+    def with_ghosts(self, owned: Array, width: int = 1) -> Array:
+        """Collective: a flat array over the owned nodes, extended by the owners' values for the ghosts."""
+        if self.comm.size == 1:
+            return owned
+        buffer = self._buffer(width)
+        buffer.array[: len(owned)] = owned
+        buffer.scatter_forward()
+        return buffer.array.copy()
+
+    def summed(self, local: Array, width: int = 1) -> Array:
+        """Collective: a flat array over the owned nodes, with every rank's share of each added up."""
+        if self.comm.size == 1:
+            return local
+        buffer = self._buffer(width)
+        buffer.array[:] = local
+        buffer.scatter_reverse(dolfinx.la.InsertMode.add)
+        return buffer.array[: self.owned * width].copy()
+
+    def assemble(self, nodes: Array, shares: Array) -> Array:
+        """Collective: add each share to its node. Shares may have one more axis, of components."""
+        width = shares.shape[-1] if shares.ndim > nodes.ndim else 1
+        index = nodes.reshape(-1, 1) * width + np.arange(width)
+        return self.summed(np.bincount(index.ravel(), shares.ravel(), self.count * width).astype(float), width)
+
+    def gather(self, per_cell_node: Array) -> Array | None:
+        """Collective: on rank 0, a field at the whole mesh's nodes, from its values at the 20 nodes of each cell."""
+        domain = self.domain
+        parts = self.comm.gather((domain.original, per_cell_node))
+        if parts is None or domain.whole is None:
+            return None
+        field = np.empty((len(domain.whole.points), *per_cell_node.shape[2:]))
+        for cells, values in parts:
+            field[domain.whole.cells[cells]] = values
+        return field
+
+    def vector(self, width: int = 1) -> Any:
+        """Collective: a PETSc vector over the owned nodes."""
+        return PETSc.Vec().createMPI((self.owned * width, None), bsize=width, comm=self.comm)
+
+
+def _basix_positions(element: Element) -> Array:
+    """Where Basix lists each node: corners, edges, faces and then the cell, each by its centre."""
+    cube = basix.CellType.hexahedron
+    centres = np.array([basix.geometry(cube)[entity].mean(axis=0) for kind in basix.topology(cube) for entity in kind])
+    return np.abs(element.nodes[:, None] - centres).sum(axis=-1).argmin(axis=1)

@@ -1,0 +1,97 @@
+"""Compiled loops over cells and their quadrature points.
+
+`inverse[cell, point, j, k]` is ∂ξ_j/∂x_k. A tangent is eight numbers a point: λ, μ and a tensor m, for the
+stiffness λ 1⊗1 + 2μ I − m⊗m.
+"""
+
+import numpy as np
+from numba import njit
+
+from weldsim.arrays import Array
+
+compiled = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
+
+
+@compiled
+def gather(field: Array, cells: Array, out: Array) -> None:
+    """out[cell, component, node] from a flat vector field."""
+    for cell in range(cells.shape[0]):
+        for node in range(cells.shape[1]):
+            first = 3 * cells[cell, node]
+            for i in range(3):
+                out[cell, i, node] = field[first + i]
+
+
+@compiled
+def scatter(shares: Array, cells: Array, field: Array) -> None:
+    """The transpose of `gather`, added to the field."""
+    for cell in range(cells.shape[0]):
+        for node in range(cells.shape[1]):
+            first = 3 * cells[cell, node]
+            for i in range(3):
+                field[first + i] += shares[cell, i, node]
+
+
+@compiled
+def strain_from_slopes(slopes: Array, inverse: Array, strain: Array) -> None:
+    """slopes[cell, i, point, j] is ∂u_i/∂ξ_j."""
+    for c in range(inverse.shape[0]):
+        for q in range(inverse.shape[1]):
+            for i in range(6):
+                strain[c, q, i] = 0
+            for j in range(3):
+                u, v, w = slopes[c, 0, q, j], slopes[c, 1, q, j], slopes[c, 2, q, j]
+                x, y, z = inverse[c, q, j, 0], inverse[c, q, j, 1], inverse[c, q, j, 2]
+                strain[c, q, 0] += u * x
+                strain[c, q, 1] += v * y
+                strain[c, q, 2] += w * z
+                strain[c, q, 3] += 0.5 * (u * y + v * x)
+                strain[c, q, 4] += 0.5 * (v * z + w * y)
+                strain[c, q, 5] += 0.5 * (u * z + w * x)
+
+
+@compiled
+def slopes_from_stress(stress: Array, inverse: Array, weights: Array, slopes: Array) -> None:
+    """The transpose of `strain_from_slopes`, weighted."""
+    for c in range(inverse.shape[0]):
+        for q in range(inverse.shape[1]):
+            s, weight = stress[c, q], weights[c, q]
+            for j in range(3):
+                x, y, z = weight * inverse[c, q, j, 0], weight * inverse[c, q, j, 1], weight * inverse[c, q, j, 2]
+                slopes[c, 0, q, j] = s[0] * x + s[3] * y + s[5] * z
+                slopes[c, 1, q, j] = s[3] * x + s[1] * y + s[4] * z
+                slopes[c, 2, q, j] = s[5] * x + s[4] * y + s[2] * z
+
+
+@compiled
+def stiffness_factors(
+    shape_slopes: Array, inverse: Array, weights: Array, tangent: Array, free: Array
+) -> tuple[Array, Array]:
+    """B and weighted D B, each (cells, 6 points, 3 nodes), so that a cell's stiffness is Bᵀ D B. Held columns are 0."""
+    cells, points, nodes = inverse.shape[0], inverse.shape[1], shape_slopes.shape[1]
+    b, db = np.zeros((cells, 6 * points, 3 * nodes)), np.empty((cells, 6 * points, 3 * nodes))
+    trace, along = np.empty(3 * nodes), np.empty(3 * nodes)
+    for c in range(cells):
+        for q in range(points):
+            rows, t, weight = b[c, 6 * q : 6 * q + 6], tangent[c, q], weights[c, q]
+            for a in range(nodes):
+                for k in range(3):
+                    slope = 0.0
+                    for j in range(3):
+                        slope += shape_slopes[q, a, j] * inverse[c, q, j, k]
+                    after, before = (k + 1) % 3, (k + 2) % 3
+                    rows[k, 3 * a + k] = slope * free[c, 3 * a + k]
+                    rows[3 + k, 3 * a + after] = slope * free[c, 3 * a + after]
+                    rows[3 + before, 3 * a + before] = slope * free[c, 3 * a + before]
+            trace[:] = 0
+            along[:] = 0
+            for i in range(6):
+                for column in range(3 * nodes):
+                    trace[column] += (i < 3) * rows[i, column]
+                    along[column] += t[2 + i] * rows[i, column]
+            for i in range(6):
+                lame, shear = (t[0], 2 * t[1]) if i < 3 else (0.0, t[1])
+                for column in range(3 * nodes):
+                    stress = lame * trace[column] + shear * rows[i, column] - t[2 + i] * along[column]
+                    db[c, 6 * q + i, column] = weight * stress
+    return b, db

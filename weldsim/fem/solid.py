@@ -1,0 +1,75 @@
+"""Strain, internal force and stiffness of twenty-node cells."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.fem import kernels
+from weldsim.fem.domain import Domain
+from weldsim.meshing.hexahedra import HEX8, HEX20, Element, gauss_rule
+
+_BATCH = 64  # cells whose matrices are formed together, few enough to stay in cache
+
+
+class Solid:
+    """Vectors are flat, three numbers to each node that this rank owns.
+
+    Order 2 is the reduced rule, which does not lock under plastic flow. Order 3 is the full one.
+    """
+
+    def __init__(self, domain: Domain, order: int) -> None:
+        self.domain, self.nodes, self.comm = domain, domain.quadratic, domain.comm
+        self.reference, weights = gauss_rule(order)
+        jacobians = domain.jacobians(self.reference)
+        self.inverse = np.ascontiguousarray(np.linalg.inv(jacobians))
+        self.weights = np.linalg.det(jacobians) * weights
+        self.size = 3 * self.nodes.owned
+        self.shape_slopes = HEX20.gradients(self.reference)
+        self._slopes = np.ascontiguousarray(self.shape_slopes.transpose(1, 0, 2).reshape(20, -1))
+        cells, points = self.weights.shape
+        self._at_nodes, self._at_points = np.empty((cells, 3, 20)), np.empty((cells, 3, points, 3))
+
+    def cell_values(self, vector: Array) -> Array:
+        """Collective: shape (cells, 20, 3)."""
+        return self.nodes.with_ghosts(vector, 3).reshape(-1, 3)[self.nodes.cells]
+
+    def strain(self, displacement: Array) -> Array:
+        """Collective: shape (cells, points, 6)."""
+        kernels.gather(self.nodes.with_ghosts(displacement, 3), self.nodes.cells, self._at_nodes)
+        np.matmul(self._at_nodes.reshape(-1, 20), self._slopes, out=self._at_points.reshape(-1, self._slopes.shape[1]))
+        strain = np.empty((*self.weights.shape, 6))
+        kernels.strain_from_slopes(self._at_points, self.inverse, strain)
+        return strain
+
+    def force(self, stress: Array) -> Array:
+        """Collective: the internal force ∫ Bᵀ σ dV."""
+        kernels.slopes_from_stress(stress, self.inverse, self.weights, self._at_points)
+        np.matmul(self._at_points.reshape(-1, self._slopes.shape[1]), self._slopes.T, out=self._at_nodes.reshape(-1, 20))
+        force = np.zeros(3 * self.nodes.count)
+        kernels.scatter(self._at_nodes, self.nodes.cells, force)
+        return self.nodes.summed(force, 3)
+
+    def stiffness(self, tangent: Array, free: Array, element: Element = HEX20) -> Iterator[tuple[slice, Array]]:
+        """Cell matrices in batches. `free` is 1 or 0 for each of a cell's unknowns."""
+        slopes = element.gradients(self.reference)
+        for first in range(0, len(self.weights), _BATCH):
+            rows = slice(first, first + _BATCH)
+            b, db = kernels.stiffness_factors(slopes, self.inverse[rows], self.weights[rows], tangent[rows], free[rows])
+            yield rows, b.transpose(0, 2, 1) @ db
+
+    def node_volumes(self) -> Array:
+        """Collective: the volume of the cells around each owned node."""
+        return self.nodes.assemble(self.nodes.cells, np.repeat(self.weights.sum(axis=1)[:, None], 20, axis=1))
+
+    def recover(self, at_points: Array) -> Array:
+        """Collective: a continuous field of shape (cells, 20, components), from one at the quadrature points.
+
+        Each cell's trilinear fit is taken to its nodes, where the cells that have weight are averaged.
+        """
+        fitted = HEX8.values(HEX20.nodes) @ np.linalg.pinv(HEX8.values(self.reference)) @ at_points
+        present = np.broadcast_to(self.weights[:, :1, None] > 0, (len(fitted), 20, 1))
+        width = fitted.shape[-1] + 1
+        sums = self.nodes.assemble(self.nodes.cells, np.concatenate([fitted * present, present], axis=-1))
+        sums = self.nodes.with_ghosts(sums, width).reshape(-1, width)
+        return (sums[:, :-1] / np.maximum(sums[:, -1:], 1))[self.nodes.cells]

@@ -1,0 +1,65 @@
+"""Which unknowns are held: by clamps, by symmetry, and by the fewest pins that stop rigid-body motion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.fem.solid import Solid
+from weldsim.meshing.part import Fixture
+from weldsim.parallel import largest, total
+
+
+class Supports:
+    def __init__(self, solid: Solid, fixtures: Sequence[Fixture] = (), half: bool = False) -> None:
+        """Collective."""
+        nodes, self._comm = solid.nodes, solid.comm
+        points = nodes.points[: nodes.owned]
+        span = largest(self._comm, np.abs(points))
+        self._mass = np.repeat(solid.node_volumes(), 3)
+        held = np.zeros((nodes.owned, 3), bool)
+        for fixture in fixtures:
+            held[np.ix_(fixture.holds(points, 1e-6 * span), fixture.axes)] = True
+        held[:, 1] |= half & (np.abs(points[:, 1]) < 1e-9 * span)
+        held, present = held.ravel(), self._mass > 0
+
+        modes = rigid_modes(points / span)
+        clamped = modes[held & present]
+        strength, directions = np.linalg.eigh(total(self._comm, clamped.T @ clamped))
+        self._modes = modes @ directions[:, strength <= 1e-11 * strength.max()]
+
+        is_corner = np.zeros(nodes.count, bool)
+        is_corner[nodes.cells[:, :8]] = True
+        candidates = present & ~held & np.repeat(is_corner[: nodes.owned], 3)
+        self.free: Array = (present & ~held & ~self._pins(points / span, candidates)).astype(float)
+
+    def _pins(self, points: Array, candidates: Array) -> Array:
+        """One unknown to each free mode, each where the modes left move most. Being so few, they carry no load."""
+        pins, modes = np.zeros(len(candidates), bool), self._modes.copy()
+        # Ties go by position, so that the choice does not depend on the numbering.
+        bias = 1 + 1e-4 * (np.repeat(points @ [1, 0.618, 0.382], 3) + np.tile([0, 0.271, 0.577], len(points)))
+        for _ in range(modes.shape[1]):
+            score = (modes**2).sum(axis=1) * bias * candidates
+            best = int(score.argmax()) if len(score) else 0
+            offers = self._comm.allgather((score[best], modes[best]) if len(score) else (-1, None))
+            winner = max(range(len(offers)), key=lambda rank: offers[rank][0])
+            if winner == self._comm.rank:
+                pins[best] = True
+            stopped = offers[winner][1]
+            modes -= np.outer(modes @ stopped, stopped) / (stopped @ stopped)
+        return pins
+
+    def without_drift(self, displacement: Array) -> Array:
+        """Collective: take off the mean rigid-body motion, so that the choice of pins does not show."""
+        weighted = self._modes.T * self._mass
+        drift = np.linalg.solve(total(self._comm, weighted @ self._modes), total(self._comm, weighted @ displacement))
+        return displacement - self._modes @ drift
+
+
+def rigid_modes(points: Array) -> Array:
+    """Three translations and three rotations, of shape (3 points, 6)."""
+    modes = np.empty((len(points), 3, 6))
+    modes[:, :, :3] = np.eye(3)
+    for axis, unit in enumerate(np.eye(3)):
+        modes[:, :, 3 + axis] = np.cross(unit, points)
+    return modes.reshape(-1, 6)

@@ -1,0 +1,92 @@
+"""Starts MPI before any compiled solver module loads, and keeps the ranks in step.
+
+Every module that imports DOLFINx or PETSc gets them through this one, or after it.
+"""
+
+import contextlib
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(_name, os.environ.get("OMP_NUM_THREADS", "1"))
+
+from mpi4py import MPI  # noqa: E402
+
+with contextlib.suppress(ModuleNotFoundError):  # absent beside a site's own DOLFINx
+    import dolfinx_solver  # noqa: F401
+
+import dolfinx  # noqa: E402
+from petsc4py import PETSc  # noqa: E402
+
+from weldsim.arrays import Array  # noqa: E402
+from weldsim.errors import CaseError, SolveError  # noqa: E402
+
+__all__ = ["MPI", "PETSc", "dolfinx"]
+
+if np.dtype(PETSc.ScalarType) != np.float64:
+    raise SolveError(
+        f"this PETSc computes in {np.dtype(PETSc.ScalarType)}, and weldsim needs real double precision; "
+        "install dolfinx-solver-real in place of dolfinx-solver, or load a real build of DOLFINx"
+    )
+
+
+def total(comm: MPI.Comm, local: Array) -> Array:
+    """Collective: the element-wise sum over the ranks."""
+    if comm.size == 1:
+        return local
+    result = np.array(local, dtype=float)
+    comm.Allreduce(MPI.IN_PLACE, result)
+    return result
+
+
+def dot(comm: MPI.Comm, first: Array, second: Array) -> float:
+    """Collective."""
+    return float(total(comm, np.array([first @ second]))[0])
+
+
+def largest(comm: MPI.Comm, local: Array) -> float:
+    """Collective: the largest entry on any rank. A NaN anywhere gives infinity, so that no test passes on it."""
+    result = np.array([local.max(initial=-np.inf)], dtype=float)
+    if np.isnan(result[0]):
+        result[0] = np.inf
+    comm.Allreduce(MPI.IN_PLACE, result, MPI.MAX)
+    return float(result[0])
+
+
+def on_root[T](comm: MPI.Comm, task: Callable[[], T]) -> T | None:
+    """Collective: run `task` on rank 0, which alone gets the result. If it refuses or fails, all ranks raise."""
+    result, failure = None, None
+    if comm.rank == 0:
+        try:
+            result = task()
+        except (CaseError, SolveError) as error:
+            failure = error
+        except OSError as error:
+            failure = SolveError(f"{error}; check the disk's free space and your permission to write there")
+    if failure := comm.bcast(failure):
+        raise failure
+    return result
+
+
+def from_root[T](comm: MPI.Comm, task: Callable[[], T]) -> T:
+    """Collective: like `on_root`, and every rank gets the result."""
+    return comm.bcast(on_root(comm, task))
+
+
+@contextlib.contextmanager
+def all_or_none(comm: MPI.Comm) -> Iterator[None]:
+    """End every rank if one raises something that the others may not have, and would wait for."""
+    try:
+        yield
+    except (CaseError, SolveError):
+        raise
+    except BaseException:
+        if comm.size > 1:
+            traceback.print_exc()
+            sys.stderr.flush()
+            comm.Abort(1)
+        raise

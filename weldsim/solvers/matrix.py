@@ -1,0 +1,49 @@
+"""The stiffness as a distributed PETSc matrix."""
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.fem.domain import Nodes
+from weldsim.fem.solid import Solid
+from weldsim.parallel import PETSc, dolfinx
+
+
+class Stiffness:
+    """Upper 3 × 3 blocks over `nodes`. A held unknown has a 1 on the diagonal and nothing else."""
+
+    def __init__(self, solid: Solid, nodes: Nodes) -> None:
+        """Collective."""
+        self._solid, self._nodes = solid, nodes
+        index_map, size = nodes.index_map, (3 * nodes.owned, None)
+        pattern = dolfinx.cpp.la.SparsityPattern(nodes.comm, [index_map, index_map], [1, 1])
+        for cell in nodes.cells:
+            pattern.insert(cell, cell)
+        pattern.finalize()
+        columns, starts = pattern.graph
+        lengths = np.diff(starts[: nodes.owned + 1])
+        rows, columns = np.repeat(np.arange(nodes.owned), lengths), columns[: lengths.sum()]
+        upper = np.bincount(rows[(columns >= rows) & (columns < nodes.owned)], minlength=nodes.owned)
+        remote = np.bincount(rows[columns >= nodes.owned], minlength=nodes.owned)
+        counts = (upper.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else 0
+        self.matrix = PETSc.Mat().createSBAIJ((size, size), 3, nnz=counts, comm=nodes.comm)
+        self.matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+        self.matrix.setOption(PETSc.Mat.Option.SPD, True)
+        self._numbers = index_map.local_to_global(nodes.cells.ravel()).astype(PETSc.IntType).reshape(nodes.cells.shape)
+        self._diagonal = nodes.vector(3)
+
+    def assemble(self, tangent: Array, free: Array) -> None:
+        """Collective."""
+        nodes = self._nodes
+        per_cell = nodes.with_ghosts(free, 3).reshape(-1, 3)[nodes.cells].reshape(-1, 3 * nodes.cells.shape[1])
+        self.matrix.zeroEntries()
+        for cells, matrices in self._solid.stiffness(tangent, per_cell, nodes.element):
+            numbers = self._numbers[cells]
+            self.matrix.setValuesBlockedRCV(numbers, numbers, matrices.reshape(len(numbers), -1), addv=True)
+        self.matrix.assemble()
+        self._diagonal.array[:] = 1 - free
+        self.matrix.setDiagonal(self._diagonal, addv=True)
+
+    def destroy(self) -> None:
+        """Collective."""
+        self.matrix.destroy()
+        self._diagonal.destroy()
