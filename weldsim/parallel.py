@@ -78,6 +78,20 @@ def from_root[T](comm: MPI.Comm, task: Callable[[], T]) -> T:
 
 
 @contextlib.contextmanager
+def default_options(prefix: str, defaults: dict[str, object]) -> Iterator[None]:
+    """For the duration, set those of the PETSc options that the user has not."""
+    options = PETSc.Options(prefix)
+    added = [name for name in defaults if name not in options]
+    for name in added:
+        options[name] = defaults[name]
+    try:
+        yield
+    finally:
+        for name in added:
+            del options[name]
+
+
+@contextlib.contextmanager
 def all_or_none(comm: MPI.Comm) -> Iterator[None]:
     """End every rank if one raises something that the others may not have, and would wait for."""
     try:

@@ -1,1 +1,1 @@
-"""Crack growth under cyclic load. K is in MPa√mm here, as everywhere inside weldsim."""
+"""Crack growth and life. Lengths are in mm and K in MPa√mm. Nothing here needs a mesh or MPI."""

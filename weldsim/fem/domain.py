@@ -32,6 +32,11 @@ class Domain:
         """Collective: this rank's rows of an array that rank 0 has for the whole mesh."""
         return self.comm.scatter(None if per_cell is None else [per_cell[rows] for rows in self._originals or ()])
 
+    def gather(self, per_cell: Array) -> Array | None:
+        """Collective: on rank 0, every rank's rows in the order of the whole mesh."""
+        parts = self.comm.gather(per_cell)
+        return None if parts is None else np.concatenate(parts)[np.argsort(np.concatenate(self._originals or ()))]
+
     def jacobians(self, points: Array, cells: Array | slice = slice(None)) -> Array:
         """∂x/∂ξ at reference points, of shape (cells, points, 3, 3)."""
         slopes = HEX8.gradients(points).transpose(1, 0, 2).reshape(8, -1)
@@ -97,13 +102,11 @@ class Nodes:
 
     def gather(self, per_cell_node: Array) -> Array | None:
         """Collective: on rank 0, a field at the whole mesh's nodes, from its values at the 20 nodes of each cell."""
-        domain = self.domain
-        parts = self.comm.gather((domain.original, per_cell_node))
-        if parts is None or domain.whole is None:
+        values, whole = self.domain.gather(per_cell_node), self.domain.whole
+        if values is None or whole is None:
             return None
-        field = np.empty((len(domain.whole.points), *per_cell_node.shape[2:]))
-        for cells, values in parts:
-            field[domain.whole.cells[cells]] = values
+        field = np.empty((len(whole.points), *values.shape[2:]))
+        field[whole.cells] = values
         return field
 
     def vector(self, width: int = 1) -> Any:

@@ -1,1 +1,1 @@
-"""Stress intensity along a crack front."""
+"""Stress intensity along a crack front, under load and in a residual field."""

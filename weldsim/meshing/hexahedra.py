@@ -60,14 +60,14 @@ def gauss_rule(order: int, dimension: int = 3, pieces: int = 1) -> tuple[Array, 
 
 @dataclass(frozen=True)
 class HexMesh:
-    """Twenty-node cells. The corner nodes are numbered first."""
+    """Twenty-node cells."""
 
     points: Array
     cells: Array
 
     @classmethod
     def extruded(cls, plan: Array, quads: Array, levels: Array) -> "HexMesh":
-        """Sweep anticlockwise quadrilaterals through rising z levels. Cells are numbered column by column."""
+        """Sweep anticlockwise quadrilaterals through rising z levels, column by column and corner nodes first."""
         count = len(levels)
         corners = np.column_stack([np.repeat(plan, count, axis=0), np.tile(levels, len(plan))])
         bottom = (quads[:, None, :] * count + np.arange(count - 1)[:, None]).reshape(-1, 4)

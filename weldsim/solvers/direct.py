@@ -3,35 +3,56 @@
 from weldsim.arrays import Array
 from weldsim.fem.domain import Nodes
 from weldsim.fem.solid import Solid
-from weldsim.parallel import PETSc
+from weldsim.parallel import PETSc, default_options
 from weldsim.solvers.matrix import Stiffness
 
 
 class Factorisation:
-    def __init__(self, solid: Solid, nodes: Nodes, prefix: str = "stress_") -> None:
+    """It starts in single precision, which halves its cost. Residuals stay double, so the answer is unchanged."""
+
+    patience = 40
+
+    def __init__(self, solid: Solid, nodes: Nodes, prefix: str, single: bool = True) -> None:
         """Collective."""
         self._stiffness = Stiffness(solid, nodes)
-        self._pc = PETSc.PC().create(solid.comm)
-        self._pc.setOptionsPrefix(prefix)
+        self._prefix, self._single = prefix, single
+        self._in, self._out = nodes.vector(3), nodes.vector(3)
+        self._pc = PETSc.PC()
+
+    def update(self, tangent: Array, free: Array) -> bool:
+        self._stiffness.assemble(tangent, free)
+        try:
+            with default_options(self._prefix, {"pc_precision": "single"} if self._single else {}):
+                if not self._pc:
+                    self._create()
+                self._pc.setUp()
+        except PETSc.Error:
+            if not self._single:
+                raise
+            return False  # a site's MUMPS may lack single precision
+        if failed := self._pc.getFailedReason():
+            self._pc.destroy()
+        return not failed
+
+    def _create(self) -> None:
+        self._pc.create(self._in.comm)
+        self._pc.setOptionsPrefix(self._prefix)
         self._pc.setType("cholesky")
         self._pc.setFactorSolverType("mumps")
         self._pc.setOperators(self._stiffness.matrix)
         self._pc.setFromOptions()
-        self._in, self._out = nodes.vector(3), nodes.vector(3)
-
-    def update(self, tangent: Array, free: Array) -> bool:
-        """Collective: factorise this tangent, and say whether that worked."""
-        self._stiffness.assemble(tangent, free)
-        self._pc.setUp()
-        return not self._pc.getFailedReason()
 
     def apply(self, force: Array) -> Array:
-        """Collective."""
         self._in.array[:] = force
         self._pc.apply(self._in, self._out)
         return self._out.array.copy()
 
+    def strengthen(self) -> bool:
+        was_single, self._single = self._single, False
+        if was_single:
+            self._pc.destroy()
+        return was_single
+
     def destroy(self) -> None:
-        """Collective."""
         for item in (self._pc, self._stiffness, self._in, self._out):
             item.destroy()

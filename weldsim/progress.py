@@ -1,0 +1,32 @@
+"""Progress of a long stage, with the time remaining."""
+
+import logging
+import time
+
+log = logging.getLogger("weldsim")
+
+_INTERVAL = 3  # s between lines, at the least
+
+
+class Progress:
+    def __init__(self, stage: str) -> None:
+        self._stage = stage
+        self._start = self._said = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def update(self, done: float, where: str) -> None:
+        """`done` is the share of the stage's work that is behind."""
+        now = time.perf_counter()
+        if done > 0 and now - self._said >= min(max(_INTERVAL, self.elapsed / 20), 60):
+            self._said = now
+            left = spoken(self.elapsed * (1 - done) / done)
+            log.info(f"  {self._stage} {done:4.0%}, about {left} left: {where}")
+
+
+def spoken(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,38 @@
+"""Which thermal states the stress is solved at."""
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.materials.solid import SolidMaterial
+from weldsim.parallel import MPI, largest
+
+_MISSED = 0.04  # the most that a point may peak or dip beyond both ends of an increment, over the scale
+_CHANGE = 0.4  # the most that it may change in one increment, over the scale
+
+
+class Pacer:
+    """Joins thermal steps into one increment for as long as little is lost by it.
+
+    The scale is the hottest point's rise, or the change that yields a restrained bar if that is more.
+    Temperatures count up to the annealing one, above which the metal remembers nothing.
+    """
+
+    def __init__(self, comm: MPI.Comm, material: SolidMaterial, start: Array, refinement: float) -> None:
+        self._comm, self._material, self._refinement = comm, material, refinement
+        self._start = self._low = self._high = self._last = np.minimum(start, material.annealing_temperature)
+        self._pending = False
+
+    def must_stop_before(self, temperature: Array) -> bool:
+        """Collective: take the next thermal state, and say whether an increment has to end at the one before it."""
+        material = self._material
+        now = np.minimum(temperature, material.annealing_temperature)
+        low, high = np.minimum(self._start, now), np.maximum(self._start, now)
+        scale = max(largest(self._comm, high - material.stress_free_temperature), material.yield_temperature_change)
+        missed = np.maximum(self._high - high, low - self._low) * self._refinement**2 / _MISSED
+        excess = largest(self._comm, np.maximum(missed, (high - low) * self._refinement / _CHANGE))
+        stop = self._pending and excess > scale
+        if stop:
+            self._start = self._low = self._high = self._last
+        self._low, self._high = np.minimum(self._low, now), np.maximum(self._high, now)
+        self._last, self._pending = now, True
+        return stop

@@ -1,0 +1,31 @@
+"""Values at named points of a distributed mesh."""
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.errors import SolveError
+from weldsim.fem.domain import Domain
+from weldsim.meshing.hexahedra import HEX27
+from weldsim.meshing.locate import locate
+from weldsim.parallel import total
+
+
+class Thermocouples:
+    def __init__(self, domain: Domain, points: dict[str, Array], half: bool) -> None:
+        """Collective."""
+        self._comm = domain.comm
+        where = np.array(list(points.values())).reshape(-1, 3)
+        where[:, 1] = np.abs(where[:, 1]) if half else where[:, 1]
+        cells, reference = locate(domain.corners, where)
+        self._mine = cells >= 0
+        finders = total(self._comm, self._mine.astype(float))
+        if missed := [name for name, count in zip(points, finders, strict=True) if not count]:
+            raise SolveError(f"the probes {', '.join(missed)} are outside the mesh; move them into the metal")
+        self._nodes = domain.halved.cells[cells[self._mine]]
+        self._weights = (HEX27.values(reference) / finders[:, None])[self._mine]
+
+    def read(self, temperature: Array) -> Array:
+        """Collective, from the values at this rank's nodes and ghosts."""
+        values = np.zeros(len(self._mine))
+        values[self._mine] = (temperature[self._nodes] * self._weights).sum(axis=1)
+        return total(self._comm, values)

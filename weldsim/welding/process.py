@@ -1,0 +1,63 @@
+"""A welding process, in the internal units."""
+
+from dataclasses import dataclass
+
+from weldsim.arrays import Array
+from weldsim.materials.solid import SolidMaterial
+from weldsim.materials.thermal import Surroundings, ThermalMaterial
+from weldsim.meshing.part import Fixture
+from weldsim.meshing.welded import WeldMesher
+from weldsim.solvers.settings import SolverSettings
+from weldsim.thermal.torch import Torch
+
+
+@dataclass(frozen=True)
+class Weld:
+    torch: Torch
+
+
+@dataclass(frozen=True)
+class Cool:
+    duration: float | None  # None: down to ambient
+
+
+@dataclass(frozen=True)
+class Furnace:
+    temperature: float
+
+
+@dataclass(frozen=True)
+class Rearrange:
+    """What is left after a change of clamps or a removal."""
+
+    fixtures: tuple[Fixture, ...]
+    holes_open: bool
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    kind: str
+    action: Weld | Cool | Furnace | Rearrange
+
+
+@dataclass(frozen=True)
+class Process:
+    mesher: WeldMesher
+    thermal: ThermalMaterial
+    surroundings: Surroundings
+    solid: SolidMaterial | None  # None: temperatures only
+    steps: tuple[Step, ...]
+    probes: dict[str, Array]
+    refinement: float  # of the time steps
+    solver: SolverSettings
+
+    @property
+    def torches(self) -> dict[str, Torch]:
+        return {step.name: step.action.torch for step in self.steps if isinstance(step.action, Weld)}
+
+    def expected_increments(self, step: Step) -> float:
+        """Roughly; for estimates of size and of time remaining."""
+        if isinstance(step.action, Weld):
+            return self.refinement * (4 + 3 * step.action.torch.length / step.action.torch.source.radius)
+        return self.refinement * (12 if isinstance(step.action, Cool) else 4)
