@@ -2,6 +2,9 @@
 
 import logging
 import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("weldsim")
 
@@ -24,6 +27,39 @@ class Progress:
             self._said = now
             left = spoken(self.elapsed * (1 - done) / done)
             log.info(f"  {self._stage} {done:4.0%}, about {left} left: {where}")
+
+
+class Stopwatch:
+    """Seconds spent in each stage."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.seconds[stage] += time.perf_counter() - start
+
+    def timed[T](self, stage: str, items: Iterator[T]) -> Iterator[T]:
+        """The same items, with the time taken to make each counted."""
+        while True:
+            with self.timing(stage):
+                item = next(items, None)
+            if item is None:
+                return
+            yield item
+
+
+@contextmanager
+def speaking(speaks: bool) -> Iterator[None]:
+    """For the duration, this rank logs its progress, or stays silent."""
+    level = log.level
+    log.setLevel(logging.INFO if speaks else logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
 
 
 def spoken(seconds: float) -> str:

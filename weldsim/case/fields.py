@@ -1,16 +1,36 @@
 """The kinds of value that the sections of a case are made of."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import pairwise
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic_core import PydanticCustomError
 
 from weldsim.case.units import Unit, to_number
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_the_right_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = {name.lower(): name for name in cls.model_fields}
+        for key in given:
+            if key not in cls.model_fields:
+                close = get_close_matches(str(key).lower(), known, 1)
+                fix = f"did you mean {known[close[0]]}?" if close else f"use one of {', '.join(cls.model_fields)}"
+                raise PydanticCustomError("key", "", {"key": str(key), "problem": f"is not a known key; {fix}"})
+        for key, field in cls.model_fields.items():
+            if field.is_required() and key not in given:
+                fix = f"add it ({field.description})" if field.description else "add it"
+                raise PydanticCustomError("key", "", {"key": key, "problem": f"is missing; {fix}"})
+        return given
 
 
 Number = Annotated[float, Unit("")]
@@ -43,6 +63,9 @@ class Table(Section):
             raise ValueError(f"has {len(self.temperature)} temperatures and {len(self.value)} values; pair them up")
         require_rising(self.temperature, "temperature")
         return self
+
+    def at(self, temperature: float) -> float:
+        return float(np.interp(temperature, self.temperature, self.value))
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,10 @@ class Weld(NamedStep):
             raise ValueError("give either power, which is net, or all of current, voltage and efficiency")
         return self
 
+    @property
+    def net_power(self) -> float:
+        return self.power or (self.efficiency or 0) * (self.voltage or 0) * (self.current or 0)
+
 
 class Cool(NamedStep):
     kind: Literal["cool"]

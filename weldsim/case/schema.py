@@ -1,14 +1,18 @@
 """The case as a whole. Every value is held in its key's customary unit."""
 
+from collections import Counter
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from weldsim.case.fields import Coordinate, Flag, Length, Name, Point, Section
 from weldsim.case.material import Material
-from weldsim.case.process import Clamp, Environment, Step
+from weldsim.case.process import Clamp, Environment, Remove, Step
 from weldsim.case.service import Crack, Growth, Load, Residual
 from weldsim.case.units import Unit
+
+FORMAT = 1
+ROOM_TEMPERATURE = 20.0
 
 Refinement = Annotated[float, Field(ge=0.25, le=16), Unit("")]
 
@@ -21,7 +25,7 @@ class Hole(Section):
 class Plate(Section):
     kind: Literal["plate"]
     size: tuple[Length, ...] = Field(min_length=3, max_length=3, description="Along x, y and z")
-    holes: tuple[Hole, ...] = Field((), description="Through the thickness")
+    holes: tuple[Hole, ...] = Field((), max_length=200, description="Through the thickness")
 
 
 class CTS(Section):
@@ -43,6 +47,9 @@ class Time(Section):
 
 
 class Solver(Section):
+    method: Literal["auto", "direct", "multigrid", "newton"] = Field(
+        "auto", description="`auto` chooses by size. `newton` factorises at every iteration, and is slow"
+    )
     tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), Unit("")] = Field(
         1e-3, description="Largest out-of-balance stress in an increment, over the yield strength"
     )
@@ -52,14 +59,14 @@ class Solver(Section):
 
 
 class Definition(Section):
-    format: Literal[1] = Field(description="Version of the case format")
+    format: Literal[1] = Field(description="Version of the case format, which is 1")
     title: str = ""
     assumptions: tuple[str, ...] = Field((), description="Repeated in the report")
     geometry: Plate | CTS = Field(discriminator="kind")
     material: Material
     environment: Environment | None = None
     clamps: dict[Name, Clamp] = Field({}, description="They hold from the start until released")
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Step, ...] = Field((), max_length=1000, description="Run in order")
     probes: dict[Name, Point] = Field({}, description="Points at which the results of each step are reported")
     residual: Residual | None = None
     crack: Crack | None = None
@@ -68,3 +75,22 @@ class Definition(Section):
     mesh: Mesh = Field(default_factory=Mesh)
     time: Time = Field(default_factory=Time)
     solver: Solver = Field(default_factory=Solver)
+
+    @property
+    def step_names(self) -> list[str]:
+        """Steps with no name are called by their kind: `cool`, then `cool_2`."""
+        unnamed: Counter[str] = Counter()
+        names = []
+        for step in self.steps:
+            unnamed[step.kind] += step.name is None
+            names.append(step.name or (step.kind if unnamed[step.kind] == 1 else f"{step.kind}_{unnamed[step.kind]}"))
+        return names
+
+    @property
+    def fills_holes(self) -> bool:
+        return any(isinstance(step, Remove) for step in self.steps)
+
+    @property
+    def service_temperature(self) -> float:
+        """Where properties are read for the crack."""
+        return self.environment.temperature if self.environment else ROOM_TEMPERATURE

@@ -1,15 +1,41 @@
 """Schema of the part in service: the crack, its load and its growth."""
 
-from typing import Annotated, Literal
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from weldsim.case.fields import Angle, Length, Number, PositiveNumber, Section, Stress
+from weldsim.case.fields import Angle, Coordinate, Length, Number, PositiveNumber, Section, Stress, require_rising
+from weldsim.case.tables import read_columns
 from weldsim.case.units import Unit, convert
 
 
+class Profile(Section):
+    x: tuple[Coordinate, ...] = Field(min_length=2, description="Rising, from 0 to at least the crack's last length")
+    yy: tuple[Annotated[float, Unit("MPa")], ...] = Field(description="Linear in x, and uniform through the thickness")
+
+    @model_validator(mode="after")
+    def _is_a_function(self) -> "Profile":
+        if len(self.x) != len(self.yy):
+            raise ValueError(f"has {len(self.x)} positions and {len(self.yy)} stresses; pair them up")
+        require_rising(self.x, "x")
+        if (largest := max(map(abs, self.yy))) > 5000:
+            raise ValueError(f"yy reaches {largest:g} MPa, which no metal bears; state its unit, like yy [Pa]")
+        return self
+
+
 class Residual(Section):
-    profile: str = Field(description="Table of `x` and `yy` on the uncracked plane, relative to the case file")
+    profile: Profile = Field(description="Stress on the uncracked plane: a table's file name, or the table itself")
+
+    @field_validator("profile", mode="before")
+    @classmethod
+    def _read_file(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, str | PathLike):
+            return given
+        columns = read_columns((info.context or {}).get("folder", Path()) / given, {"x": "mm", "yy": "MPa"})
+        order = -1 if columns["x"][0] > columns["x"][-1] else 1
+        return {name: values[::order].tolist() for name, values in columns.items()}
 
 
 class Crack(Section):

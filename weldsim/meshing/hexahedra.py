@@ -77,7 +77,11 @@ class HexMesh:
         middles = (corners[edges // len(corners)] + corners[edges % len(corners)]) / 2
         return cls(np.vstack([corners, middles]), np.hstack([cells, len(corners) + edge_of.reshape(-1, 12)]))
 
-    @property
+    @cached_property
     def corners(self) -> Array:
         """Shape (cells, 8, 3)."""
         return self.points[self.cells[:, :8]]
+
+    def only(self, present: Array) -> "HexMesh":
+        """Some of the cells, with the nodes numbered as before."""
+        return HexMesh(self.points, self.cells[present])

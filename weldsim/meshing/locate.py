@@ -3,10 +3,18 @@
 import numpy as np
 
 from weldsim.arrays import Array
-from weldsim.meshing.hexahedra import HEX8
+from weldsim.meshing.hexahedra import HEX8, HEX20, HexMesh
 
 _BATCH = 256
 _SLACK = 1e-4  # of a cell
+
+
+def sample(mesh: HexMesh, field: Array, points: Array) -> Array:
+    """A nodal field at the points. It is NaN outside the mesh."""
+    cells, reference = locate(mesh.corners, points)
+    values = np.einsum("pn,pn...->p...", HEX20.values(reference), field[mesh.cells[cells]])
+    values[cells < 0] = np.nan
+    return values
 
 
 def locate(corners: Array, points: Array) -> tuple[Array, Array]:

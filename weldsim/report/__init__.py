@@ -1,1 +1,1 @@
-"""The figures and the page of the report."""
+"""The figures, the page and the closing lines of a run."""

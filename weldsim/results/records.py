@@ -1,8 +1,12 @@
-"""What the welding stage hands over."""
+"""What the stages hand over, in the internal units."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from weldsim.arrays import Array
+from weldsim.fatigue.driving import Peak
+from weldsim.meshing.hexahedra import HexMesh
 
 
 @dataclass(frozen=True)
@@ -12,7 +16,6 @@ class Snapshot:
     name: str
     kind: str
     time: float
-    records: int  # length of the thermal history so far
     present: Array  # per cell
     fields: dict[str, Array]  # at the nodes
     out_of_balance: float | None
@@ -38,8 +41,59 @@ class EnergyBalance:
 
 @dataclass(frozen=True)
 class WeldOutcome:
-    energy: EnergyBalance
+    energy: EnergyBalance | None
     time: Array
     hottest: Array
     cycles: dict[str, Array]  # each probe's temperature
     counts: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Intensities:
+    """K of the three modes, and G, under one load. G leaves out any work done on the crack faces."""
+
+    along: Array  # (nodes of the front, 3), averaged over the rings
+    rings: Array  # (rings, 3), averaged along the front
+    release_along: Array
+    release: float
+
+    @property
+    def mean(self) -> Array:
+        return self.rings.mean(axis=0)
+
+
+@dataclass(frozen=True)
+class CrackView:
+    mesh: HexMesh
+    fields: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class CrackSolution:
+    a: float
+    z: Array  # of the nodes of the front
+    applied: dict[float, Intensities]  # by load angle, the usual load's first
+    residual: Intensities | None
+    unknowns: int
+    view: CrackView | None
+
+    @property
+    def usual(self) -> Intensities | None:
+        return next(iter(self.applied.values()), None)
+
+    @property
+    def residual_opening(self) -> float:
+        return float(self.residual.mean[0]) if self.residual else 0.0
+
+    @property
+    def peak(self) -> Peak:
+        """Under the usual load, averaged along the front."""
+        applied = self.usual.mean if self.usual else np.zeros(3)
+        return Peak(applied[0], applied[1], np.array(self.residual_opening))
+
+    @property
+    def ring_spread(self) -> float:
+        """The widest range of any K over the rings, over the sizes of the applied and the residual K together."""
+        parts = [part for part in (self.usual, self.residual) if part]
+        size = sum(np.linalg.norm(part.mean) for part in parts)
+        return float(sum(np.ptp(part.rings, axis=0).max() for part in parts) / size) if size else 0.0

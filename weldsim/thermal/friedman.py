@@ -20,6 +20,11 @@ class FriedmanSource:
         """No flux falls beyond this distance. Without truncation, under 1e-8 of the power would."""
         return self.radius * (1 if self.truncate else 2.5)
 
+    @property
+    def deposited_power(self) -> float:
+        """On an endless plate."""
+        return self.power * (1 - np.exp(-3) * self.truncate)
+
     def flux(self, distance_squared: Array) -> Array:
         flux = 3 * self.power / (np.pi * self.radius**2) * np.exp(-3 * distance_squared / self.radius**2)
         return np.where(distance_squared <= self.reach**2, flux, 0)

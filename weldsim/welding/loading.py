@@ -7,12 +7,16 @@ import numpy as np
 
 from weldsim.arrays import Array
 from weldsim.fem.domain import Domain
+from weldsim.materials.curve import Curve
+from weldsim.materials.thermal import ThermalMaterial
 from weldsim.parallel import largest
 from weldsim.thermal.heat import Heat
 from weldsim.thermal.stepping import NEAR_AMBIENT, Stepper
 from weldsim.welding.pacing import Pacer
 from weldsim.welding.probes import Thermocouples
 from weldsim.welding.process import Cool, Furnace, Process, Weld
+
+_ANY_MATERIAL = ThermalMaterial(*[Curve.constant(1)] * 3)  # a furnace sets the temperature whatever the metal
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class ThermalHistory:
 
     def __init__(self, domain: Domain, process: Process) -> None:
         self._process, self._nodes = process, domain.halved
-        self.heat = Heat(domain, process.thermal, process.surroundings)
+        self.heat = Heat(domain, process.thermal or _ANY_MATERIAL, process.surroundings)
         self.stepper = Stepper(self.heat, process.refinement)
         self._thermocouples = Thermocouples(domain, process.probes, process.mesher.half)
         self.time = 0.0

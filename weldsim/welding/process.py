@@ -28,10 +28,9 @@ class Furnace:
 
 @dataclass(frozen=True)
 class Rearrange:
-    """What is left after a change of clamps or a removal."""
+    """A change of clamps or a removal, and the clamps that hold after it."""
 
     fixtures: tuple[Fixture, ...]
-    holes_open: bool
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Step:
 @dataclass(frozen=True)
 class Process:
     mesher: WeldMesher
-    thermal: ThermalMaterial
+    thermal: ThermalMaterial | None  # None: no step conducts heat, and no energy is counted
     surroundings: Surroundings
     solid: SolidMaterial | None  # None: temperatures only
     steps: tuple[Step, ...]
@@ -55,6 +54,11 @@ class Process:
     @property
     def torches(self) -> dict[str, Torch]:
         return {step.name: step.action.torch for step in self.steps if isinstance(step.action, Weld)}
+
+    @property
+    def ends_free(self) -> bool:
+        changes = [step.action.fixtures for step in self.steps if isinstance(step.action, Rearrange)]
+        return not [self.mesher.fixtures, *changes][-1]
 
     def expected_increments(self, step: Step) -> float:
         """Roughly; for estimates of size and of time remaining."""

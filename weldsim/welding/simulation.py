@@ -10,7 +10,7 @@ from weldsim.mechanics.equilibrium import Equilibrium
 from weldsim.meshing.hexahedra import HexMesh
 from weldsim.meshing.mirror import Mirror
 from weldsim.parallel import MPI, on_root
-from weldsim.progress import Progress, log
+from weldsim.progress import Progress, Stopwatch, log
 from weldsim.results.records import EnergyBalance, Snapshot, WeldOutcome
 from weldsim.welding.loading import ThermalHistory
 from weldsim.welding.process import Process, Rearrange, Step
@@ -21,17 +21,20 @@ REARRANGING_INCREMENTS = 4
 class Welding:
     """Every method is collective. What is handed over covers the whole part, though half may have been solved."""
 
-    def __init__(self, comm: MPI.Comm, process: Process) -> None:
-        self.process, mesher = process, process.mesher
-        built = on_root(comm, mesher.build)
-        self.domain = Domain(comm, built.mesh if built else None)
+    def __init__(self, comm: MPI.Comm, process: Process, clock: Stopwatch) -> None:
+        self.process, self._clock, mesher = process, clock, process.mesher
+        with clock.timing("mesh"):
+            built = on_root(comm, mesher.build)
+            self.domain = Domain(comm, built.mesh if built else None)
         self._in_holes = self.domain.scatter(built.in_holes if built else None)
         self._active = np.ones(len(self._in_holes), bool)
         self._mirror = Mirror(built.mesh, mesher.half) if built else None
-        self.history = ThermalHistory(self.domain, process)
+        with clock.timing("heat"):
+            self.history = ThermalHistory(self.domain, process)
         self.mechanics = None
         if process.solid:
-            self.mechanics = Equilibrium(self.domain, process.solid, mesher.fixtures, mesher.half, process.solver)
+            with clock.timing("stress"):
+                self.mechanics = Equilibrium(self.domain, process.solid, mesher.fixtures, mesher.half, process.solver)
         self._cells = comm.allreduce(len(self._active))
         self._unknowns = 3 * self.domain.quadratic.index_map.size_global
 
@@ -72,7 +75,8 @@ class Welding:
             }
         records = np.array(self.history.records).T
         cycles = dict(zip(self.process.probes, records[2:], strict=True))
-        return WeldOutcome(EnergyBalance(nominal, *joules), records[0], records[1], cycles, counts)
+        energy = EnergyBalance(nominal, *joules) if self.process.thermal else None
+        return WeldOutcome(energy, records[0], records[1], cycles, counts)
 
     def _follow(self, step: Step) -> Iterator[float]:
         if isinstance(step.action, Rearrange):
@@ -81,11 +85,13 @@ class Welding:
                 self.history.heat.keep_only(self._active)
             if self.mechanics:
                 increments = int(np.ceil(REARRANGING_INCREMENTS * self.process.refinement))
-                self.mechanics.rearrange(step.action.fixtures, self._active, increments)
+                with self._clock.timing("stress"):
+                    self.mechanics.rearrange(step.action.fixtures, self._active, increments)
             return
-        for increment in self.history.increments(step.action):
+        for increment in self._clock.timed("heat", self.history.increments(step.action)):
             if self.mechanics:
-                self.mechanics.heat_to(increment.temperature, reported=increment.done == 1)
+                with self._clock.timing("stress"):
+                    self.mechanics.heat_to(increment.temperature, reported=increment.done == 1)
             yield increment.done
 
     def _snapshot(self, step: Step) -> Snapshot | None:
@@ -96,5 +102,4 @@ class Welding:
         if self._mirror is None or present is None:
             return None
         whole = {name: self._mirror.field(values) for name, values in fields.items() if values is not None}
-        records = len(self.history.records)
-        return Snapshot(step.name, step.kind, self.history.time, records, self._mirror.cells(present), whole, unbalance)
+        return Snapshot(step.name, step.kind, self.history.time, self._mirror.cells(present), whole, unbalance)

@@ -1,0 +1,29 @@
+"""From the torch to the fatigue life. The names below are the public interface; every submodule is internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from weldsim.errors import CaseError, SolveError
+
+if TYPE_CHECKING:
+    from weldsim.case.loader import Case, load_case
+    from weldsim.pipeline import run
+    from weldsim.results.reader import Results, open_results
+
+__version__ = "0.1.0"
+__all__ = ["Case", "CaseError", "Results", "SolveError", "__version__", "load_case", "open_results", "run"]
+
+# Loaded on first use, so that reading a case or a result needs neither DOLFINx nor MPI.
+_HOMES = {
+    "Case": "case.loader",
+    "load_case": "case.loader",
+    "run": "pipeline",
+    "Results": "results.reader",
+    "open_results": "results.reader",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'weldsim' has no attribute {name!r}")
+    return getattr(import_module(f"weldsim.{_HOMES[name]}"), name)

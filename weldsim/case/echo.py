@@ -1,0 +1,52 @@
+"""A case as it was understood, key by key, with units."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+
+from weldsim.case.fields import Section, Table
+from weldsim.case.units import Unit
+
+_MOST_VALUES = 16
+
+
+def unit_of(field: FieldInfo) -> str:
+    pending = [*field.metadata, field.annotation]
+    while pending:
+        item = pending.pop(0)
+        if isinstance(item, Unit):
+            return item.symbol
+        pending += get_args(item)
+    return ""
+
+
+def echo(section: Section, prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, field in type(section).model_fields.items():
+        yield from _lines(prefix + name, getattr(section, name), unit_of(field))
+
+
+def _lines(key: str, value: Any, unit: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, Table):
+        over = f" at {_text(value.temperature)} °C" if len(value.value) > 1 else ""
+        yield key, f"{_text(value.value if over else value.value[0])} {unit}".strip() + over
+    elif isinstance(value, Section):
+        yield from echo(value, f"{key}.")
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            yield from _lines(f"{key}.{name}", item, unit)
+    elif isinstance(value, tuple) and value and isinstance(value[0], Section | str):
+        for index, item in enumerate(value):
+            yield from _lines(f"{key}[{index}]", item, unit)
+    elif value not in (None, (), ""):
+        yield key, f"{_text(value)} {unit}".strip()
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        if len(value) > _MOST_VALUES:
+            return f"[{len(value)} values: {_text(value[0])}, {_text(value[1])}, … {_text(value[-1])}]"
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value)

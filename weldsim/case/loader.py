@@ -1,0 +1,84 @@
+"""From a file or a mapping to a case that has passed every check."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from weldsim.case.crack_checks import crack_faults
+from weldsim.case.messages import Fault, faults
+from weldsim.case.overrides import apply_setting, parse_setting
+from weldsim.case.schema import FORMAT, Definition
+from weldsim.case.text import read_text
+from weldsim.case.weld_checks import weld_faults
+from weldsim.errors import CaseError
+
+_MOST_SHOWN = 20
+
+
+class Case:
+    """A checked case. Make one with `load_case`."""
+
+    def __init__(self, definition: Definition, source: str) -> None:
+        self._definition, self._source = definition, source
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every value in its key's customary unit, with defaults and tables filled in. `load_case` takes it back."""
+        return self._definition.model_dump(mode="json", exclude_none=True)
+
+
+def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file, or a mapping of the same form, or raise a CaseError that names the key and the fix.
+
+    `overrides` maps keys like "steps.weld.speed" to new values.
+    """
+    name, folder = ("case", Path()) if isinstance(source, Mapping) else (str(source), Path(source).parent)
+    try:
+        data = _plain(source) if isinstance(source, Mapping) else _parse(Path(source))
+        for key, value in (overrides or {}).items():
+            apply_setting(data, key, _plain(value))
+    except ValueError as error:
+        raise CaseError(f"{name}: {error}") from None
+    except RecursionError:
+        raise CaseError(f"{name}: is nested too deeply; check its brackets") from None
+    if type(data.get("format")) is int and data["format"] > FORMAT:
+        _refuse(name, [("format", f"is {data['format']}, and this weldsim reads up to {FORMAT}; upgrade weldsim")])
+    try:
+        definition = Definition.model_validate(data, context={"folder": folder})
+    except ValidationError as error:
+        _refuse(name, faults(error, data))
+        raise
+    _refuse(name, [*weld_faults(definition), *crack_faults(definition)])
+    return Case(definition, name)
+
+
+def load_with_settings(path: Path, settings: Iterable[str] | None) -> Case:
+    """With overrides as the command line gives them."""
+    return load_case(path, dict(map(parse_setting, settings or ())))
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"is not valid TOML: {error}; put text, and any value with a unit, in quotes") from None
+
+
+def _plain(value: Any) -> Any:
+    """A copy made of dictionaries, lists and Python's own numbers."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _refuse(name: str, found: Iterable[Fault]) -> None:
+    lines = list(dict.fromkeys(f"{name}: {key}: {problem}" for key, problem in found))
+    if lines:
+        more = [f"and {len(lines) - _MOST_SHOWN} more"] if len(lines) > _MOST_SHOWN else []
+        raise CaseError("\n".join(lines[:_MOST_SHOWN] + more)) from None

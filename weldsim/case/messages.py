@@ -1,0 +1,56 @@
+"""Put the schema's complaints in the words of the case file."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+Fault = tuple[str, str]
+"""A key, and what is wrong with it and how to put it right."""
+
+_WORDING = {
+    "greater_than": "is {input}; give a value above {gt:g}",
+    "greater_than_equal": "is {input}; give at least {ge:g}",
+    "less_than": "is {input}; give a value below {lt:g}",
+    "less_than_equal": "is {input}; give at most {le:g}",
+    "too_short": "has {actual_length} items; give at least {min_length}",
+    "too_long": "has too many items; give at most {max_length}",
+    "literal_error": "is {input}; give {expected}",
+    "union_tag_invalid": "has the unknown kind '{tag}'; give one of {expected_tags}",
+    "union_tag_not_found": 'has no kind; add one, like kind = "plate" or kind = "weld"',
+    "string_pattern_mismatch": "{input} is not a name; use letters, digits, spaces, _ and -",
+    "string_type": "is {input}; give text in quotes",
+    "bool_type": "is {input}; give true or false",
+    "int_type": "is {input}; give a whole number",
+    "tuple_type": "is {input}; give a list in [ ], or double the brackets of its heading",
+    "dict_type": "is {input}; give a table of names",
+    "model_type": "is {input}; give a table of keys in {{ }}",
+    "model_attributes_type": "is {input}; give a table of keys in {{ }}",
+    "value_error": "{error}",
+    "key": "{problem}",
+}
+
+
+def faults(error: ValidationError, data: Any) -> Iterator[Fault]:
+    items = error.errors()
+    for item in items:
+        place, context = item["loc"], item.get("ctx", {})
+        if item["type"] == "too_short" and any(other["loc"][:-1][: len(place)] == place for other in items):
+            continue  # an item that is refused is not counted
+        wording = _WORDING.get(item["type"], "is {input}: {msg}")
+        shown = text if len(text := repr(item["input"])) < 50 else text[:45] + "…"
+        key = _key((*place, context["key"]) if item["type"] == "key" else place, data)
+        yield key, wording.format(input=shown, msg=item["msg"], **context)
+
+
+def _key(place: tuple[str | int, ...], data: Any) -> str:
+    key = ""
+    for part in place:
+        if part == "[key]" or (isinstance(data, Mapping) and part not in data and part == data.get("kind")):
+            continue  # pydantic's own marks
+        key += f"[{part}]" if isinstance(part, int) else f".{part}"
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            data = None
+    return key.removeprefix(".")

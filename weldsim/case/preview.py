@@ -1,0 +1,39 @@
+"""What `weldsim check` prints: the case with its units, and the size of the job."""
+
+from collections.abc import Iterator
+
+from weldsim.case.echo import echo
+from weldsim.case.loader import Case
+from weldsim.case.plan import Plan, make_plan
+from weldsim.meshing.cracked import mesh_crack
+
+_BASE_MEMORY, _MEMORY_PER_UNKNOWN = 0.35, 6e-6  # GB, fitted to runs on one rank
+_MOST_MESHED = 100_000  # cells; beyond this, an estimate does not wait for gmsh
+
+
+def preview(case: Case) -> str:
+    lines = list(echo(case._definition))
+    width = max(len(key) for key, _ in lines)
+    echoed = [f"{key:<{width}}  {text}" for key, text in lines]
+    return "\n".join([*echoed, "", *_sizes(make_plan(case._definition)), f"{case._source} is accepted."])
+
+
+def _sizes(plan: Plan) -> Iterator[str]:
+    unknowns = [0]
+    if process := plan.process:
+        if (cells := int(process.mesher.least_cells())) > _MOST_MESHED:
+            unknowns.append(13 * cells)
+            size = f"over {cells:,} cells and {unknowns[-1]:,} unknowns"
+        else:
+            mesh = process.mesher.build().mesh
+            unknowns.append(mesh.points.size)
+            size = f"{len(mesh.cells):,} cells and {mesh.points.size:,} unknowns"
+        half = " in half the part" if process.mesher.half else ""
+        increments = sum(map(process.expected_increments, process.steps))
+        stress = f"about {increments:,.0f} increments of stress" if process.solid else "temperatures only"
+        yield f"Weld: {size}{half}; {stress}."
+    if study := plan.crack:
+        mesh, _ = mesh_crack(study.part, study.start, study.mesh_refinement)
+        unknowns.append(mesh.points.size)
+        yield f"Crack: {len(mesh.cells):,} cells and {mesh.points.size:,} unknowns; lengths to solve: {len(study.lengths)}."
+    yield f"Memory: about {_BASE_MEMORY + _MEMORY_PER_UNKNOWN * max(unknowns):.1f} GB on one rank."

@@ -1,0 +1,79 @@
+"""The verbs of the command. Exit status: 0 done, 1 a solve failed, 2 the input is refused."""
+
+import gc
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from weldsim import __version__
+from weldsim.errors import CaseError, SolveError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, like steps.weld.speed=4.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace what an earlier run left there.")]
+
+
+@app.callback(invoke_without_command=True)
+def weldsim(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """From the torch to the fatigue life, out of one case file."""
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.command()
+def run(
+    case: CaseFile,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")],
+    settings: Settings = None,
+    force: Force = False,
+) -> None:
+    """Solve a case. Put `mpirun -n N` in front to use N ranks."""
+    from weldsim import pipeline
+    from weldsim.case.loader import load_with_settings
+    from weldsim.parallel import MPI, all_or_none, from_root
+
+    gc.freeze()  # the modules stay for good, and the collector would search them again and again
+    gc.enable()
+    with _exit_status(MPI.COMM_WORLD.rank == 0), all_or_none(MPI.COMM_WORLD):
+        pipeline.run(from_root(MPI.COMM_WORLD, lambda: load_with_settings(case, settings)), output, force=force)
+
+
+@app.command()
+def check(case: CaseFile, settings: Settings = None) -> None:
+    """Check a case, echo it with units, and estimate its size."""
+    from weldsim.case.loader import load_with_settings
+    from weldsim.case.preview import preview
+
+    with _exit_status(True):
+        print(preview(load_with_settings(case, settings)))
+
+
+@contextmanager
+def _exit_status(speaks: bool) -> Iterator[None]:
+    try:
+        yield
+    except (CaseError, SolveError) as error:
+        if speaks:
+            print(error, file=sys.stderr, flush=True)
+        raise typer.Exit(2 if isinstance(error, CaseError) else 1) from None
+
+
+def main() -> None:
+    # One BLAS thread to a rank. NumPy reads these as it loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.setdefault("OMP_NUM_THREADS", "1"))
+    gc.disable()
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    logging.getLogger("weldsim").addHandler(logging.StreamHandler(sys.stdout))
+    app()

@@ -1,0 +1,61 @@
+"""The few numbers that a run ends with, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Line = tuple[str, str]
+
+_LIVES = {
+    "cycles_without_overload": "  without overload",
+    "cycles_without_residual": "  without residual stress",
+    "cycles_without_either": "  without either",
+}
+
+
+def headline_text(summary: Mapping[str, Any]) -> str:
+    lines = [f"{label:<26}{text}" for label, text in [*headlines(summary), *checks(summary)]]
+    return "\n".join(lines + [f"Warning: {warning}" for warning in summary["warnings"]])
+
+
+def headlines(summary: Mapping[str, Any]) -> Iterator[Line]:
+    if "steps" in summary:
+        yield from _weld(summary)
+    if crack := summary.get("crack", {}).get("initial"):
+        where = f"at a = {crack['a_mm']:g} mm"
+        if "K_I" in crack:
+            modes = ", ".join(f"{name} {round(crack[name], 2) + 0:.2f}" for name in ("K_I", "K_II", "K_III"))
+            yield "Applied K", f"{modes} MPa√m and G {crack['G']:.3g} N/mm, {where}"
+        yield "K_res", f"{crack['K_res']:.2f} MPa√m {where}"
+        if "K_I" in crack:
+            yield "Effective ΔK", f"{crack['delta_K_eff']:.2f} MPa√m; the crack would turn by {crack['kink_deg']:.1f}°"
+    if life := summary.get("life"):
+        end = f"a = {life['final_a_mm']:.4g} mm"
+        yield "Life", f"the crack stops at {end}" if life["cycles"] is None else f"{life['cycles']:,.0f} cycles to {end}"
+        if len({life[key] for key in ("cycles", *_LIVES)}) > 1:
+            for key, label in _LIVES.items():
+                yield label, "the crack stops" if life[key] is None else f"{life[key]:,.0f} cycles"
+
+
+def _weld(summary: Mapping[str, Any]) -> Iterator[Line]:
+    yield "Peak temperature", f"{summary['peak_temperature_C']:.0f} °C"
+    for name, step in summary["steps"].items():
+        if zone := step.get("fusion_zone"):
+            yield "Fusion zone", f"{zone['width_mm']:.1f} mm wide and {zone['depth_mm']:.1f} mm deep, halfway along {name}"
+        elif "fusion_zone" in step:
+            yield "Fusion zone", f"none for {name}, as the material has no melting range"
+    if residual := summary.get("residual"):
+        low, high = residual["min_stress_MPa"], residual["max_stress_MPa"]
+        ranges = [f"{round(low[axis])} to {round(high[axis])} MPa along {axis[0]}" for axis in ("xx", "yy")]
+        yield "Residual stress", ", ".join(ranges)
+        yield "Distortion", f"{residual['out_of_plane_mm']:.3g} mm out of plane"
+
+
+def checks(summary: Mapping[str, Any]) -> Iterator[Line]:
+    if energy := summary.get("energy"):
+        shown = ["nominal", "deposited", "stored", "lost", *(name for name in ("furnace", "removed") if energy[f"{name}_J"])]
+        books = ", ".join(f"{name} {round(energy[f'{name}_J']):,}" for name in shown)
+        yield "Energy", f"{books} J; closes within {abs(energy['error']):.3%}"
+    if (imbalance := summary.get("residual", {}).get("imbalance")) is not None:
+        yield "Net force across a cut", f"{imbalance:.1%} of the stress's magnitude"
+    if crack := summary.get("crack"):
+        yield "Spread of K over rings", f"{crack['initial']['ring_spread']:.2%}"

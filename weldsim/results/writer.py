@@ -1,0 +1,93 @@
+"""Write results.h5. The file is closed between writes, so whatever has finished survives a failure."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from weldsim import __version__
+from weldsim.arrays import COMPONENTS, ROOT_METRE, Array
+from weldsim.fatigue.life import GrowthCurve
+from weldsim.meshing.hexahedra import HexMesh
+from weldsim.results.reader import FORMAT
+from weldsim.results.records import CrackSolution, Intensities, Snapshot, WeldOutcome
+
+_FIELD_UNITS = {
+    "temperature": "degC",
+    "peak_temperature": "degC",
+    "displacement": "mm",
+    "release_displacement": "mm",
+    "stress": "MPa",
+    "plastic_strain": "1",
+}
+_K_UNIT = "MPa m^0.5"
+
+Datasets = dict[str, tuple[Any, str]]  # path: values and units
+
+
+class ResultsWriter:
+    def __init__(self, path: Path, case: Mapping[str, Any]) -> None:
+        self._path = path
+        with h5py.File(path, "w") as file:
+            file.attrs.update(format=FORMAT, weldsim=__version__, components=" ".join(COMPONENTS))
+        self._write({"case": (json.dumps(case, ensure_ascii=False), "JSON")})
+
+    def mesh(self, mesh: HexMesh) -> None:
+        self._write(_mesh("mesh", mesh))
+
+    def step(self, index: int, snapshot: Snapshot) -> None:
+        group = f"steps/{snapshot.name}"
+        state = {"time": (snapshot.time, "s"), "present": (snapshot.present.astype(np.uint8), "1"), "index": (index, "1")}
+        self._write(_fields(group, snapshot.fields) | {f"{group}/{name}": entry for name, entry in state.items()})
+
+    def history(self, outcome: WeldOutcome) -> None:
+        probes = {f"history/probes/{name}": (cycle, "degC") for name, cycle in outcome.cycles.items()}
+        self._write({"history/time": (outcome.time, "s"), "history/hottest": (outcome.hottest, "degC"), **probes})
+
+    def crack(self, solutions: Sequence[CrackSolution]) -> None:
+        """Every length so far."""
+        first, last = solutions[0], solutions[-1]
+        data: Datasets = {"crack/a": ([each.a for each in solutions], "mm"), "crack/z": (first.z, "mm")}
+        data["crack/ring_spread"] = ([each.ring_spread for each in solutions], "1")
+        if loaded := [each.usual for each in solutions if each.usual]:
+            data |= _intensities(("K_I", "K_II", "K_III"), loaded)
+            data["crack/front/G"] = ([each.release_along for each in loaded], "N/mm")
+            data["crack/mean/G"] = ([each.release for each in loaded], "N/mm")
+        if released := [each.residual for each in solutions if each.residual]:
+            data |= _intensities(("K_res", "K_res_II", "K_res_III"), released)
+        if last.view:
+            data |= _mesh("crack/initial", last.view.mesh) | _fields("crack/initial", last.view.fields)
+        self._write(data)
+
+    def lives(self, curves: Mapping[str, GrowthCurve]) -> None:
+        for name, curve in curves.items():
+            self._write({f"life/{name}/a": (curve.a, "mm"), f"life/{name}/cycles": (curve.cycles, "1")})
+
+    def summary(self, summary: Mapping[str, Any]) -> None:
+        self._write({"summary": (json.dumps(summary, ensure_ascii=False, allow_nan=False), "JSON")})
+
+    def _write(self, datasets: Datasets) -> None:
+        with h5py.File(self._path, "r+") as file:
+            for path, (values, units) in datasets.items():
+                if path in file:
+                    del file[path]
+                file.create_dataset(path, data=values).attrs["units"] = units
+
+
+def _mesh(group: str, mesh: HexMesh) -> Datasets:
+    return {f"{group}/points": (mesh.points, "mm"), f"{group}/cells": (mesh.cells, "1")}
+
+
+def _fields(group: str, fields: Mapping[str, Array]) -> Datasets:
+    return {f"{group}/{name}": (values, _FIELD_UNITS[name]) for name, values in fields.items()}
+
+
+def _intensities(names: Sequence[str], series: Sequence[Intensities]) -> Datasets:
+    data: Datasets = {}
+    for mode, name in enumerate(names):
+        data[f"crack/front/{name}"] = ([each.along[:, mode] / ROOT_METRE for each in series], _K_UNIT)
+        data[f"crack/mean/{name}"] = ([each.mean[mode] / ROOT_METRE for each in series], _K_UNIT)
+    return data

@@ -1,0 +1,55 @@
+"""The fields for ParaView: one frame to a step, and then one for the cracked part."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+import h5py
+import numpy as np
+
+from weldsim.arrays import COMPONENTS, Array, von_mises
+from weldsim.results.reader import Results
+
+_NOT_FIELDS = {"time", "present", "index", "points", "cells"}
+
+
+def write_xdmf(results: Results, path: Path) -> None:
+    frames = [(step, "mesh", f"steps/{step}") for step in results.steps]
+    if "crack/initial/cells" in results.names:
+        frames.append(("crack", "crack/initial", "crack/initial"))
+    root = Element("Xdmf", Version="3.0")
+    series = SubElement(SubElement(root, "Domain"), "Grid", Name="weldsim", GridType="Collection", CollectionType="Temporal")
+    with h5py.File(path.with_suffix(".h5"), "w") as data:
+
+        def store(parent: Element, name: str, values: Array) -> None:
+            data[name] = values
+            kind, shape = "Float" if values.dtype.kind == "f" else "Int", " ".join(map(str, values.shape))
+            item = SubElement(parent, "DataItem", Dimensions=shape, DataType=kind, Precision=str(values.itemsize))
+            item.set("Format", "HDF")
+            item.text = f"{path.stem}.h5:/{name}"
+
+        for number, (title, mesh, group) in enumerate(frames):
+            cells = results.array(f"{mesh}/cells")
+            if f"{group}/present" in results.names:
+                cells = cells[results.array(f"{group}/present") > 0]
+            used, cells = np.unique(cells, return_inverse=True)
+            grid = SubElement(series, "Grid", Name=title, GridType="Uniform")
+            SubElement(grid, "Time", Value=str(number))  # several steps may end at one time
+            topology = SubElement(grid, "Topology", TopologyType="Hexahedron_20", NumberOfElements=str(cells.size // 20))
+            store(topology, f"{number}/cells", cells.reshape(-1, 20).astype(np.int32))
+            store(SubElement(grid, "Geometry", GeometryType="XYZ"), f"{number}/points", results.array(f"{mesh}/points")[used])
+            for name, values in _fields(results, group).items():
+                kind = "Vector" if values.ndim > 1 else "Scalar"
+                attribute = SubElement(grid, "Attribute", Name=name, AttributeType=kind, Center="Node")
+                store(attribute, f"{number}/{name}", values[used].astype(np.float32))
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _fields(results: Results, group: str) -> dict[str, Array]:
+    names = [name.removeprefix(f"{group}/") for name in results.names if name.startswith(f"{group}/")]
+    fields = {name: results.array(f"{group}/{name}") for name in names if name not in _NOT_FIELDS}
+    if (stress := fields.pop("stress", None)) is not None:
+        # Scalars, because XDMF and ParaView disagree on the order of a tensor's components.
+        fields |= {f"stress_{name}": values for name, values in zip(COMPONENTS, stress.T, strict=True)}
+        fields["von_mises"] = von_mises(stress)
+    return fields
