@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -57,6 +57,33 @@ def check(case: CaseFile, settings: Settings = None) -> None:
 
     with _exit_status(True):
         print(preview(load_with_settings(case, settings)))
+
+
+@app.command()
+def export(
+    source: Annotated[Path, typer.Argument(metavar="CASE_OR_RESULTS", readable=False)],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The deck to write, like weld.inp.")],
+    dialect: Annotated[Literal["calculix", "abaqus"], typer.Option("--for", help="The solver.")] = "calculix",
+    settings: Settings = None,
+    force: Force = False,
+) -> None:
+    """Write a CalculiX or Abaqus deck: a case's stress analysis, or a run's residual stress as initial conditions."""
+    from weldsim.case.loader import load_with_settings
+    from weldsim.export.residual import export_residual
+    from weldsim.export.welding import export_welding
+    from weldsim.parallel import MPI, all_or_none, from_root, on_root
+    from weldsim.progress import log, speaking
+
+    gc.enable()
+    comm = MPI.COMM_WORLD
+    with _exit_status(comm.rank == 0), all_or_none(comm), speaking(comm.rank == 0):
+        if not (source.is_dir() or source.suffix == ".h5"):
+            export_welding(comm, from_root(comm, lambda: load_with_settings(source, settings)), output, dialect, force)
+        elif settings:
+            raise CaseError(f"{source}: --set changes a case, and these are results; run the changed case first")
+        else:
+            on_root(comm, lambda: export_residual(source, output, dialect, force))
+        log.info(f"The deck is {output}")
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def total(comm: MPI.Comm, local: Array) -> Array:
     """Collective: the element-wise sum over the ranks."""
     if comm.size == 1:
         return local
-    result = np.array(local, dtype=float)
+    result = np.array(local, dtype=float, order="C")
     comm.Allreduce(MPI.IN_PLACE, result)
     return result
 
@@ -103,4 +103,5 @@ def all_or_none(comm: MPI.Comm) -> Iterator[None]:
             traceback.print_exc()
             sys.stderr.flush()
             comm.Abort(1)
+            os._exit(1)  # MPICH may return from an abort before its launcher acts on it
         raise

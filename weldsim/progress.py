@@ -23,7 +23,7 @@ class Progress:
     def update(self, done: float, where: str) -> None:
         """`done` is the share of the stage's work that is behind."""
         now = time.perf_counter()
-        if done > 0 and now - self._said >= min(max(_INTERVAL, self.elapsed / 20), 60):
+        if 0 < done < 1 and now - self._said >= min(max(_INTERVAL, self.elapsed / 20), 60):
             self._said = now
             left = spoken(self.elapsed * (1 - done) / done)
             log.info(f"  {self._stage} {done:4.0%}, about {left} left: {where}")

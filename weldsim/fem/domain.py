@@ -8,13 +8,14 @@ import numpy as np
 
 from weldsim.arrays import Array
 from weldsim.meshing.hexahedra import HEX8, HEX20, HEX27, Element, HexMesh
+from weldsim.meshing.partition import split_columns
 from weldsim.parallel import MPI, PETSc, dolfinx
 
 _TENSOR_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]  # between VTK's corners and DOLFINx's, either way
 
 
 class Domain:
-    """This rank's cells. There are no ghost cells; neighbours share nodes only."""
+    """This rank's cells, in whole columns. There are no ghost cells; neighbours share nodes only."""
 
     def __init__(self, comm: MPI.Comm, whole: HexMesh | None) -> None:
         """Collective. Rank 0 brings the whole mesh."""
@@ -23,7 +24,10 @@ class Domain:
         cells = whole.cells[:, _TENSOR_ORDER] if whole else np.empty((0, 8))
         points = whole.points[: cells.max() + 1] if whole else np.empty((0, 3))
         geometry = basix.ufl.element("Lagrange", "hexahedron", 1, shape=(3,))
-        self.mesh = dolfinx.mesh.create_mesh(comm, np.ascontiguousarray(cells, np.int64), geometry, points)
+        ranks = split_columns(whole.corners, comm.size) if whole else np.empty(0, np.int32)
+        destinations = dolfinx.cpp.graph.AdjacencyList_int32(ranks[:, None])
+        cells = np.ascontiguousarray(cells, np.int64)
+        self.mesh = dolfinx.mesh.create_mesh(comm, cells, geometry, points, lambda *_: destinations)
         self.corners: Array = self.mesh.geometry.x[self.mesh.geometry.dofmaps[0][:, _TENSOR_ORDER]]
         self.original: Array = np.array(self.mesh.topology.original_cell_index)
         self._originals = comm.gather(self.original)
@@ -69,18 +73,18 @@ class Nodes:
         self.cells: Array = np.ascontiguousarray(self.space.dofmap.list[:, _basix_positions(element)])
         self.points = np.empty((self.count, 3))
         self.points[self.cells] = HEX8.values(element.nodes) @ domain.corners
-        self._buffers: dict[int, Any] = {}
+        self._buffers: dict[tuple[int, Any], Any] = {}
 
-    def _buffer(self, width: int) -> Any:
-        if width not in self._buffers:
-            self._buffers[width] = dolfinx.la.vector(self.index_map, width)
-        return self._buffers[width]
+    def _buffer(self, width: int, like: Array) -> Any:
+        if (key := (width, like.dtype)) not in self._buffers:
+            self._buffers[key] = dolfinx.la.vector(self.index_map, width, dtype=like.dtype)
+        return self._buffers[key]
 
     def with_ghosts(self, owned: Array, width: int = 1) -> Array:
         """Collective: a flat array over the owned nodes, extended by the owners' values for the ghosts."""
         if self.comm.size == 1:
             return owned
-        buffer = self._buffer(width)
+        buffer = self._buffer(width, owned)
         buffer.array[: len(owned)] = owned
         buffer.scatter_forward()
         return buffer.array.copy()
@@ -89,10 +93,20 @@ class Nodes:
         """Collective: a flat array over the owned nodes, with every rank's share of each added up."""
         if self.comm.size == 1:
             return local
-        buffer = self._buffer(width)
+        buffer = self._buffer(width, local)
         buffer.array[:] = local
         buffer.scatter_reverse(dolfinx.la.InsertMode.add)
         return buffer.array[: self.owned * width].copy()
+
+    def shared(self, local: Array, width: int) -> Array:
+        """Collective: like `summed`, with the ghosts too."""
+        if self.comm.size == 1:
+            return local
+        buffer = self._buffer(width, local)
+        buffer.array[:] = local
+        buffer.scatter_reverse(dolfinx.la.InsertMode.add)
+        buffer.scatter_forward()
+        return buffer.array.copy()
 
     def assemble(self, nodes: Array, shares: Array) -> Array:
         """Collective: add each share to its node. Shares may have one more axis, of components."""

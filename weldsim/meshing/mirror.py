@@ -8,6 +8,7 @@ from weldsim.meshing.hexahedra import HEX20, HexMesh
 _SIGNS = {(): 1, (3,): np.array([1, -1, 1]), (6,): np.array([1, 1, 1, -1, -1, 1])}  # scalar, vector and tensor
 # A reflected cell is inside out, until its nodes are reflected in the unit cube too.
 _TURNED = np.abs(HEX20.nodes[:, None] - ([0, 1, 0] + HEX20.nodes * [1, -1, 1])).sum(axis=-1).argmin(axis=1)
+_TURNED_POINTS = [2, 3, 0, 1, 6, 7, 4, 5]
 
 
 class Mirror:
@@ -27,6 +28,10 @@ class Mirror:
         own = at_nodes.copy()
         own[~self._copied] = (own + image)[~self._copied] / 2
         return np.concatenate([own, image[self._copied]])
+
+    def point_tensors(self, at_points: Array) -> Array:
+        """From the 2 × 2 × 2 quadrature points of each cell."""
+        return np.concatenate([at_points, at_points[:, _TURNED_POINTS] * _SIGNS[6,]]) if self._half else at_points
 
     def cells(self, per_cell: Array) -> Array:
         return np.concatenate([per_cell, per_cell]) if self._half else per_cell

@@ -10,7 +10,8 @@ import numpy as np
 from weldsim.arrays import Array
 from weldsim.errors import SolveError
 
-_ALGORITHMS = (8, 6, 5)  # frontal for quadrilaterals, then frontal and plain Delaunay as fallbacks
+# Frontal for quadrilaterals, then frontal and plain Delaunay as fallbacks; and all three again with smaller cells.
+_ATTEMPTS = [(algorithm, scale) for scale in (1, 0.85, 0.6) for algorithm in (8, 6, 5)]
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,14 @@ class Quads:
         following = np.roll(sides, -1, axis=1)
         return sides[..., 0] * following[..., 1] - sides[..., 1] * following[..., 0]
 
-    def boundary_length(self) -> float:
+    def tiles(self, rectangle: Array) -> bool:
+        """Whether sound cells cover it once. A fold adds area, and a slit where nodes are not shared adds boundary."""
+        corners = self.points[self.cells]
+        first, second = (corners[:, 2] - corners[:, 0]).T, (corners[:, 3] - corners[:, 1]).T
+        measures = (first[0] * second[1] - first[1] * second[0]).sum() / 2, self._boundary_length() / 2
+        return self.corner_sines().min() > 0.02 and np.allclose(measures, [rectangle.prod(), rectangle.sum()], 1e-10, 0)
+
+    def _boundary_length(self) -> float:
         sides = np.sort(np.stack([self.cells, np.roll(self.cells, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
         sides, count = np.unique(sides, axis=0, return_counts=True)
         return float(np.linalg.norm(np.diff(self.points[sides[count == 1]], axis=1), axis=-1).sum())
@@ -87,12 +95,11 @@ class Plan:
 
 def mesh_plan(plan: Plan) -> tuple[Quads, Array]:
     """The mesh, and which of its cells lie in the discs."""
-    perimeter = 2 * np.ptp(plan.bounds, axis=0).sum()
-    for algorithm in _ALGORITHMS:
+    for algorithm, scale in _ATTEMPTS:
         with _session(algorithm) as gmsh:
             _draw(gmsh, plan)
             # Every cell is split once at the end, which leaves only quadrilaterals, so gmsh aims at twice the size.
-            gmsh.model.mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _size: 2 * plan.size(np.array([x, y])))
+            gmsh.model.mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _size, s=scale: 2 * s * plan.size(np.array([x, y])))
             try:
                 gmsh.model.mesh.generate(2)
             except Exception:  # gmsh raises nothing more specific
@@ -100,8 +107,7 @@ def mesh_plan(plan: Plan) -> tuple[Quads, Array]:
             quads = _read(gmsh)
         if plan.patch:
             quads = plan.patch.quads.joined(quads, plan.tolerance)
-        # A longer boundary would be a slit, where the patch and the rest failed to share nodes.
-        if quads.corner_sines().min() > 0.02 and np.isclose(quads.boundary_length(), perimeter, rtol=1e-6):
+        if quads.tiles(np.ptp(plan.bounds, axis=0)):
             inside = np.zeros(len(quads.cells), bool)
             for x, y, radius in plan.discs:
                 inside |= (np.linalg.norm(quads.points[quads.cells] - [x, y], axis=-1) < 1.000001 * radius).all(axis=1)
@@ -119,7 +125,7 @@ def _session(algorithm: int) -> Iterator[Any]:
         "General.NumThreads": 1,
         "Mesh.Algorithm": algorithm,
         "Mesh.RecombineAll": 1,
-        "Mesh.RecombinationAlgorithm": 1 if algorithm == _ALGORITHMS[0] else 0,
+        "Mesh.RecombinationAlgorithm": 1 if algorithm == 8 else 0,
         "Mesh.SubdivisionAlgorithm": 1,
         "Mesh.Smoothing": 5,
         "Mesh.MeshSizeExtendFromBoundary": 0,

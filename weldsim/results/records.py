@@ -18,6 +18,7 @@ class Snapshot:
     time: float
     present: Array  # per cell
     fields: dict[str, Array]  # at the nodes
+    point_stress: Array | None  # at the 2 × 2 × 2 quadrature points of each cell
     out_of_balance: float | None
 
 

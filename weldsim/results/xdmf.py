@@ -9,7 +9,7 @@ import numpy as np
 from weldsim.arrays import COMPONENTS, Array, von_mises
 from weldsim.results.reader import Results
 
-_NOT_FIELDS = {"time", "present", "index", "points", "cells"}
+_NOT_FIELDS = {"time", "present", "index", "points", "cells", "point_stress"}
 
 
 def write_xdmf(results: Results, path: Path) -> None:

@@ -11,6 +11,7 @@ from weldsim.parallel import PETSc, largest, total
 from weldsim.thermal.operators import HeatOperators
 
 _TOLERANCE = 1e-3  # K; the most that a node's unbalanced heat could warm it
+_LEAST_RISE = 0.5  # K
 _MOST_ITERATIONS = 25
 
 
@@ -33,7 +34,7 @@ class HeatStep:
     heat: Array
     deposited: float
     lost: float
-    error: float  # K; estimated for this step alone
+    error: float  # estimated for this step alone, over the rise above ambient; both as root mean squares
 
 
 class Heat:
@@ -108,8 +109,10 @@ class Heat:
         if solution is None:
             return None
         enthalpy, loss = solution
-        missed = np.interp([enthalpy, guess], self._table.enthalpy, self._table.temperature)
-        error = largest(self.domain.comm, np.abs(missed[0] - missed[1])) * 2 / 11 if len(self._history) > 1 else 0
+        # The largest error would not do: it stays high, at any step, wherever a node enters or leaves the melt.
+        missed = self._sum(volume * (enthalpy - guess) ** 2) if len(self._history) > 1 else 0
+        rise = self._sum(volume * ((enthalpy - self._ambient) ** 2 + (_LEAST_RISE * self._capacity) ** 2))
+        error = 2 / 11 * np.sqrt(missed / rise)
         return HeatStep(duration, enthalpy, heat, self._sum(heat), weight * self._sum(loss) + carried_loss, error)
 
     def accept(self, step: HeatStep) -> None:

@@ -12,7 +12,7 @@ from weldsim.thermal.torch import Torch
 
 NEAR_AMBIENT = 0.5  # K; where a cooling step with no duration ends
 STEPS_PER_RADIUS = 6  # of the torch's travel, at least
-_WELD_ERROR, _COOL_ERROR = 1e-2, 1e-3  # allowed in one step, over the hottest point's rise above ambient
+_WELD_ERROR, _COOL_ERROR = 5e-3, 3e-4  # allowed in one step
 _RUNG = 2**0.25  # steps change by whole powers of this, so that rounding cannot make rank counts differ
 
 
@@ -56,13 +56,12 @@ class Stepper:
         finest = -largest(heat.domain.comm, -heat.operators.volume[heat.present])
         crossing = np.cbrt(finest) ** 2 / heat.material.diffusivity(heat.surroundings.temperature)
         first = min(longest / 4, duration / 64, _RUNG ** np.floor(np.log(crossing) / np.log(_RUNG))) / self._refinement
-        step = first
+        step, allowed = first, accuracy / self._refinement**2
         while time < duration:
             left = duration - time
             step = min(step, longest)
             size = left if left < 1.01 * step else min(step, left / 2)
             result = heat.attempt(size, *(deposit.between(time, time + size) if deposit else (nothing, nothing)))
-            allowed = accuracy * max(self.excess(), NEAR_AMBIENT) / self._refinement**3
             if result is None or result.error > 3 * allowed:
                 step = size / 2
                 if step < 1e-5 * first:

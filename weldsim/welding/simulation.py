@@ -98,8 +98,10 @@ class Welding:
         local = self.history.fields() | (self.mechanics.fields() if self.mechanics else {})
         fields = {name: self.domain.quadratic.gather(values) for name, values in local.items()}
         present = self.domain.gather(self._active)
+        stress = self.domain.gather(self.mechanics.stress) if self.mechanics else None
         unbalance = self.mechanics.out_of_balance() if self.mechanics else None
         if self._mirror is None or present is None:
             return None
         whole = {name: self._mirror.field(values) for name, values in fields.items() if values is not None}
-        return Snapshot(step.name, step.kind, self.history.time, self._mirror.cells(present), whole, unbalance)
+        stress = None if stress is None else self._mirror.point_tensors(stress)
+        return Snapshot(step.name, step.kind, self.history.time, self._mirror.cells(present), whole, stress, unbalance)

@@ -1,0 +1,97 @@
+"""The stiffness times a vector, with no matrix, in single precision."""
+
+import numpy as np
+
+from weldsim.arrays import Array
+from weldsim.fem.kernels import compiled
+from weldsim.fem.solid import Solid
+
+_W = 32  # cells handled together. They lie side by side in memory, so that each line below is a vector operation
+_ENTRIES = 17  # at a point: the inverse Jacobian, then the weighted tangent
+
+
+class StiffnessProduct:
+    """Vectors cover this rank's nodes and its ghosts, and agree between ranks."""
+
+    def __init__(self, solid: Solid) -> None:
+        self._solid = solid
+        self._cells = _blocked(3 * solid.nodes.cells).astype(np.uint32)
+        self._slopes = np.ascontiguousarray(solid.shape_slopes.transpose(0, 2, 1).reshape(-1, 20), np.float32)
+        self._transposed = self._slopes.T.copy()
+        self._data = np.zeros((len(self._cells), len(solid.reference), _ENTRIES, _W), np.float32)
+        self._data[:, :, :9] = _blocked(solid.inverse.reshape(*solid.weights.shape, 9))
+
+    def update(self, tangent: Array) -> None:
+        _fill(tangent, self._solid.weights, self._data)
+
+    def __call__(self, vector: Array) -> Array:
+        """Collective."""
+        force = np.zeros_like(vector)
+        data = self._data.reshape(*self._data.shape[:2], _ENTRIES * _W)
+        _multiply(self._cells, self._slopes, self._transposed, data, vector, force)
+        return self._solid.nodes.shared(force, 3)
+
+
+def _blocked(per_cell: Array) -> Array:
+    padded = np.concatenate([per_cell, np.zeros((-len(per_cell) % _W, *per_cell.shape[1:]), per_cell.dtype)])
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(-1, _W, *per_cell.shape[1:]), 1, -1))
+
+
+@compiled
+def _fill(tangent: Array, weights: Array, data: Array) -> None:
+    for c in range(weights.shape[0]):
+        for q in range(weights.shape[1]):
+            root = np.sqrt(weights[c, q])
+            for k in range(8):
+                data[c // _W, q, 9 + k, c % _W] = tangent[c, q, k] * (weights[c, q] if k < 2 else root)
+
+
+@compiled
+def _multiply(cells: Array, slopes: Array, transposed: Array, data: Array, vector: Array, force: Array) -> None:
+    at_nodes, at_points = np.empty((20, 3 * _W), np.float32), np.empty((len(slopes), 3 * _W), np.float32)
+    by_point = at_points.reshape(-1, 9 * _W)
+    for block in range(len(cells)):
+        for node in range(20):
+            for w in range(_W):
+                for i in range(3):
+                    at_nodes[node, i * _W + w] = vector[cells[block, node, w] + np.uint32(i)]
+        np.dot(slopes, at_nodes, at_points)
+        for point in range(len(by_point)):
+            _stress(data[block, point], by_point[point])
+        np.dot(transposed, at_points, at_nodes)
+        for node in range(20):
+            for w in range(_W):
+                for i in range(3):
+                    force[cells[block, node, w] + np.uint32(i)] += at_nodes[node, i * _W + w]
+
+
+@compiled
+def _stress(d: Array, s: Array) -> None:
+    """Replace ∂u_i/∂ξ_j, at s[(3j + i) W], by the weighted stress σ_ik ∂ξ_j/∂x_k."""
+    for w in range(_W):
+        ax, ay, az = d[w], d[_W + w], d[2 * _W + w]
+        bx, by, bz = d[3 * _W + w], d[4 * _W + w], d[5 * _W + w]
+        cx, cy, cz = d[6 * _W + w], d[7 * _W + w], d[8 * _W + w]
+        lame, shear = d[9 * _W + w], d[10 * _W + w]
+        m0, m1, m2 = d[11 * _W + w], d[12 * _W + w], d[13 * _W + w]
+        m3, m4, m5 = d[14 * _W + w], d[15 * _W + w], d[16 * _W + w]
+        ua, va, wa = s[w], s[_W + w], s[2 * _W + w]
+        ub, vb, wb = s[3 * _W + w], s[4 * _W + w], s[5 * _W + w]
+        uc, vc, wc = s[6 * _W + w], s[7 * _W + w], s[8 * _W + w]
+        xx, yy, zz = ua * ax + ub * bx + uc * cx, va * ay + vb * by + vc * cy, wa * az + wb * bz + wc * cz
+        xy = ua * ay + ub * by + uc * cy + va * ax + vb * bx + vc * cx
+        yz = va * az + vb * bz + vc * cz + wa * ay + wb * by + wc * cy
+        xz = ua * az + ub * bz + uc * cz + wa * ax + wb * bx + wc * cx
+        pressure, along = lame * (xx + yy + zz), m0 * xx + m1 * yy + m2 * zz + m3 * xy + m4 * yz + m5 * xz
+        twice = shear + shear
+        xx, yy, zz = pressure + twice * xx - along * m0, pressure + twice * yy - along * m1, pressure + twice * zz - along * m2
+        xy, yz, xz = shear * xy - along * m3, shear * yz - along * m4, shear * xz - along * m5
+        s[w] = xx * ax + xy * ay + xz * az
+        s[_W + w] = xy * ax + yy * ay + yz * az
+        s[2 * _W + w] = xz * ax + yz * ay + zz * az
+        s[3 * _W + w] = xx * bx + xy * by + xz * bz
+        s[4 * _W + w] = xy * bx + yy * by + yz * bz
+        s[5 * _W + w] = xz * bx + yz * by + zz * bz
+        s[6 * _W + w] = xx * cx + xy * cy + xz * cz
+        s[7 * _W + w] = xy * cx + yy * cy + yz * cz
+        s[8 * _W + w] = xz * cx + yz * cy + zz * cz
