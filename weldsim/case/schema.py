@@ -51,10 +51,10 @@ class Solver(Section):
         "auto", description="`auto` chooses by size. `newton` factorises at every iteration, and is slow"
     )
     tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), Unit("")] = Field(
-        1e-3, description="Largest out-of-balance stress in an increment, over the yield strength"
+        3e-3, description="Largest out-of-balance stress in an increment, over the yield strength"
     )
     hot_floor: Annotated[float, Field(ge=1e-4, le=0.1), Unit("")] = Field(
-        0.01, description="Least stiffness and yield strength of hot metal, over their largest values"
+        1e-3, description="Least stiffness and yield strength of hot metal, over their largest values"
     )
 
 

@@ -21,9 +21,11 @@ class VonMises:
     def heat(self, temperature: Array) -> None:
         """Set the temperature at the end of the increment."""
         material = self.material
+        self._molten = temperature >= material.annealing_temperature
+        # A liquid's expansion stresses nothing. Counting it would strain each point by how hot its last increment was.
+        temperature = np.minimum(temperature, material.annealing_temperature)
         modulus, poisson = material.youngs_modulus(temperature), material.poisson_ratio(temperature)
         rows = material.hardening.temperature
-        self._molten = temperature >= material.annealing_temperature
         self._properties = np.column_stack([
             modulus / (3 * (1 - 2 * poisson)),
             modulus / (2 * (1 + poisson)),

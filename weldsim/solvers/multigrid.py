@@ -12,7 +12,7 @@ from weldsim.solvers.product import StiffnessProduct
 from weldsim.solvers.quasi_newton import Preconditioner
 
 _DEGREE = 2
-_RANGE = 8  # the smoother damps eigenvalues down to the largest over this
+_RANGE = 12  # the smoother damps eigenvalues down to the largest over this
 _PATIENCE = 15
 
 

@@ -12,7 +12,7 @@ from weldsim.arrays import Array
 from weldsim.parallel import MPI, dot, largest, total
 
 _MEMORY = 12
-_LINE_TOLERANCE = 0.2  # of the slope at the start of the line
+_LINE_TOLERANCE = 0.5  # of the slope at the start of the line
 _MOST_RENEWALS = 12  # in one solve
 _MOST_NEWTON_ITERATIONS = 40
 

@@ -6,4 +6,4 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class SolverSettings:
     method: str = "auto"
-    tolerance: float = 1e-3
+    tolerance: float = 3e-3

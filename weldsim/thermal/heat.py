@@ -10,7 +10,7 @@ from weldsim.materials.thermal import Surroundings, ThermalMaterial
 from weldsim.parallel import PETSc, largest, total
 from weldsim.thermal.operators import HeatOperators
 
-_TOLERANCE = 1e-3  # K; the most that a node's unbalanced heat could warm it
+_TOLERANCE = 2e-5  # the most that a node's unbalanced heat could warm it, over the largest rise above ambient
 _LEAST_RISE = 0.5  # K
 _MOST_ITERATIONS = 25
 
@@ -63,7 +63,7 @@ class Heat:
         self._solver.setType("cg")
         self._solver.setNormType(PETSc.KSP.NormType.NATURAL)
         self._solver.getPC().setType("bjacobi")
-        self._solver.setTolerances(rtol=1e-3, max_it=2000)
+        self._solver.setTolerances(rtol=1e-2, max_it=2000)
         self._solver.setFromOptions()
         self.restart()
 
@@ -136,8 +136,9 @@ class Heat:
         """Newton's method in Θ on V H + weight (K Θ + loss) = known. Only the diagonal ever changes."""
         table, volume, surface = self._table, self.operators.volume, np.flatnonzero(area)
         loss, loss_slope = np.zeros_like(volume), np.zeros_like(volume)
+        rise = _LEAST_RISE + largest(self.domain.comm, np.abs(self.temperature - self.surroundings.temperature)[self.present])
         # Rounding in K Θ puts a floor under the residual of a very long step.
-        allowed = _TOLERANCE * (volume * self._capacity + 1e-6 * weight * self._diagonal + ~self.present)
+        allowed = _TOLERANCE * rise * (volume * self._capacity + ~self.present) + 1e-9 * weight * self._diagonal
         for _ in range(_MOST_ITERATIONS):
             piece = np.searchsorted(table.enthalpy[1:-1], enthalpy)
             capacity, resistance = self._slopes[0, piece], self._slopes[1, piece]

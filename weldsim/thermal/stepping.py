@@ -12,7 +12,7 @@ from weldsim.thermal.torch import Torch
 
 NEAR_AMBIENT = 0.5  # K; where a cooling step with no duration ends
 STEPS_PER_RADIUS = 6  # of the torch's travel, at least
-_WELD_ERROR, _COOL_ERROR = 5e-3, 3e-4  # allowed in one step
+_WELD_ERROR, _COOL_ERROR = 1e-2, 5e-4  # allowed in one step
 _RUNG = 2**0.25  # steps change by whole powers of this, so that rounding cannot make rank counts differ
 
 

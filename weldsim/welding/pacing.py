@@ -14,13 +14,14 @@ class Pacer:
     """Joins thermal steps into one increment for as long as little is lost by it.
 
     The scale is the hottest point's rise, or the change that yields a restrained bar if that is more.
-    Temperatures count up to the annealing one, above which the metal remembers nothing.
+    Temperatures count up to the annealing one, above which the metal remembers nothing. Its memory starts
+    as it freezes, so a step in which any of it does is an increment to itself.
     """
 
     def __init__(self, comm: MPI.Comm, material: SolidMaterial, start: Array, refinement: float) -> None:
         self._comm, self._material, self._refinement = comm, material, refinement
         self._start = self._low = self._high = self._last = np.minimum(start, material.annealing_temperature)
-        self._pending = False
+        self._molten, self._froze, self._pending = start >= material.annealing_temperature, False, False
 
     def must_stop_before(self, temperature: Array) -> bool:
         """Collective: take the next thermal state, and say whether an increment has to end at the one before it."""
@@ -30,7 +31,10 @@ class Pacer:
         scale = max(largest(self._comm, high - material.stress_free_temperature), material.yield_temperature_change)
         missed = np.maximum(self._high - high, low - self._low) * self._refinement**2 / _MISSED
         excess = largest(self._comm, np.maximum(missed, (high - low) * self._refinement / _CHANGE))
-        stop = self._pending and excess > scale
+        molten = temperature >= material.annealing_temperature
+        freezes = largest(self._comm, (self._molten & ~molten).astype(float)) > 0
+        stop = self._pending and (excess > scale or freezes or self._froze)
+        self._molten, self._froze = molten, freezes
         if stop:
             self._start = self._low = self._high = self._last
         self._low, self._high = np.minimum(self._low, now), np.maximum(self._high, now)

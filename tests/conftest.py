@@ -1,0 +1,20 @@
+import os
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from support import small_weld
+
+import weldsim
+
+
+@pytest.fixture(scope="session")
+def welded_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("welded")
+    weldsim.run(small_weld() | {"title": "Plate <b>&"}, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def welded(welded_folder):
+    return weldsim.open_results(welded_folder)

@@ -1,0 +1,121 @@
+"""Small cases and launchers that the tests share."""
+
+import copy
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+CASES = Path(__file__).parent.parent / "cases"
+DATA = Path(__file__).parent / "data"
+BIN = Path(sys.executable).parent
+
+STEEL = {
+    "density": 7900,
+    "conductivity": 30,
+    "specific_heat": 600,
+    "poisson_ratio": 0.3,
+    "expansion": {"secant": 15e-6, "reference": 20},
+    "youngs_modulus": {"temperature": [20, 800, 1400], "value": [200e3, 120e3, 0]},
+    "yield_strength": {"temperature": [20, 800, 1400], "value": [300, 100, 0]},
+    "hardening": {"kind": "isotropic", "modulus": {"temperature": [20, 1400], "value": [600, 0]}},
+    "melting": {"solidus": 1400, "liquidus": 1450, "latent_heat": 260e3},
+}
+
+
+def small_weld():
+    """Every stage and kind of step, on a mesh that solves in seconds."""
+    torch = {"kind": "weld", "path": [[4, 0, 3], [26, 0, 3]], "speed": 5, "power": 1000}
+    case = {
+        "format": 1,
+        "geometry": {"kind": "plate", "size": [30, 60, 3], "holes": [{"centre": [15, y], "diameter": 8} for y in (20, -20)]},
+        "material": STEEL,
+        "environment": {"temperature": 20, "convection": 30, "emissivity": 0.6},
+        "clamps": {name: {"box": [[0, y, 0], [30, y, 3]], "fix": "xyz"} for name, y in (("a", 30), ("b", -30))},
+        "steps": [
+            torch | {"source": {"kind": "friedman", "radius": 5}},
+            {"kind": "cool", "name": "wait", "duration": 10},
+            {"kind": "release"},
+            {"kind": "cool"},
+            {"kind": "remove"},
+        ],
+        "probes": {"root": [15, 0, 0], "side": [10, -7, 2]},
+        "crack": {"kind": "through", "a": 8},
+        "load": {"stress": 60, "ratio": 0.1, "overloads": [{"at_a": 8.5, "ratio": 1.5}]},
+        "growth": {
+            "law": {"kind": "paris", "C": 1e-11, "n": 3, "rate_unit": "m/cycle", "K_unit": "MPa m^0.5"},
+            "retardation": {"kind": "wheeler", "exponent": 1.5, "zone_factor": 0.16},
+            "until_a": 10,
+        },
+        "mesh": {"refinement": 0.6},
+        "time": {"refinement": 0.5},
+    }
+    return copy.deepcopy(case)
+
+
+def without(case, *keys):
+    return {key: value for key, value in case.items() if key not in keys}
+
+
+def weld_only():
+    return without(small_weld(), "crack", "load", "growth")
+
+
+def write_case(path, case):
+    def toml(value):
+        if isinstance(value, dict):
+            return "{ " + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items()) + " }"
+        return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+    path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in case.items()))
+    return path
+
+
+def launch(*arguments, ranks=1, program="weldsim", timeout=600):
+    launcher = [BIN / "mpirun" if (BIN / "mpirun").exists() else "mpirun", "-n", ranks] if ranks > 1 else []
+    command = [str(part) for part in (*launcher, BIN / program, *arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
+
+
+def unmet_expectations(case, summary):
+    """The `# expect KEY = VALUE ± TOLERANCE` lines of a case file that the summary misses."""
+    lines = re.findall(r"# expect (\|?)([\w.]+)\|? = (\S+) ± ([\d.e-]+)(%?)", case.read_text(encoding="utf-8"))
+    assert lines
+    missed = []
+    for magnitude, key, wanted, tolerance, percent in lines:
+        found = summary
+        for part in key.split("."):
+            found = found[part]
+        allowed = float(tolerance) * (abs(float(wanted)) / 100 if percent else 1)
+        if not abs((abs(found) if magnitude else found) - float(wanted)) <= allowed:
+            missed.append(f"{key} is {found}, not {wanted} ± {tolerance}{percent}")
+    return missed
+
+
+def box_mesh(x, y, z):
+    from weldsim.meshing.hexahedra import HexMesh
+    from weldsim.meshing.quads import Quads
+
+    plan = Quads.grid(np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).astype(float))
+    return HexMesh.extruded(plan.points, plan.cells, np.array(z, float))
+
+
+def skewed_mesh(seed=0, counts=(4, 3, 3)):
+    """A 6 × 4 × 2 block whose inner columns are moved at random."""
+    from weldsim.meshing.hexahedra import HexMesh
+    from weldsim.meshing.quads import Quads
+
+    grid = np.stack(np.meshgrid(np.linspace(0, 6, counts[0] + 1), np.linspace(-2, 2, counts[1] + 1), indexing="ij"), -1)
+    grid[1:-1, 1:-1] += np.random.default_rng(seed).uniform(-1, 1, grid[1:-1, 1:-1].shape) / max(counts)
+    plan = Quads.grid(grid)
+    return HexMesh.extruded(plan.points, plan.cells, 2 * np.linspace(0, 1, counts[2] + 1) ** 1.3)
+
+
+def domain_of(mesh):
+    from weldsim.fem.domain import Domain
+    from weldsim.parallel import MPI
+
+    return Domain(MPI.COMM_SELF, mesh)

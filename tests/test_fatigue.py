@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import small_weld
+
+import weldsim
+from weldsim.case.plan import make_plan
+from weldsim.fatigue.driving import Peak
+from weldsim.fatigue.life import Overload, Service, compare_lives, grow
+from weldsim.fatigue.paris import Paris
+from weldsim.fatigue.wheeler import Wheeler
+
+SERVICE = Service(5, 20, 0, 0.1, Paris(1e-11, 3))
+
+
+def griffith(residual_stress=0.0):
+    def intensity(a, angle):
+        root = np.sqrt(np.pi * a)
+        return Peak(60 * root * np.cos(np.radians(angle)), 60 * root * np.sin(np.radians(angle)), residual_stress * root)
+
+    return intensity
+
+
+@pytest.mark.parametrize(("residual", "stress_range"), [(0, 54), (40, 54), (-5, 54), (-25, 35)])
+def test_paris_life_is_its_closed_form_with_the_open_part_of_the_cycle(residual, stress_range):
+    exact = 2 * (5**-0.5 - 20**-0.5) / (1e-11 * (stress_range * np.sqrt(np.pi)) ** 3)
+    assert grow(griffith(residual), SERVICE).life == pytest.approx(exact, rel=1e-5)
+
+
+def test_pure_shear_counts_as_richards_ratio_of_mode_i():
+    assert grow(griffith(), replace(SERVICE, angle=90)).life == pytest.approx(grow(griffith(), SERVICE).life / 1.155**3)
+
+
+def test_a_crack_that_the_residual_stress_shuts_has_no_life():
+    curve = grow(lambda a, _: Peak(100 + 0 * a, 0 * a, -10 * a), SERVICE)
+    assert curve.life is None
+    assert curve.a[-1] == pytest.approx(10, abs=0.02)
+
+
+def count_cycles(residual, overloads, slope, intercept):
+    """Cycle by cycle, straight from the equations."""
+
+    def k_eq(first, second):
+        return first / 2 + (first**2 + 4 * (1.155 * second) ** 2) ** 0.5 / 2
+
+    a, cycles, reach, exponent, pending = 5.0, 0, 0.0, 0.0, sorted(overloads)
+    while a < 20:
+        applied, locked = 60 * (np.pi * a) ** 0.5, residual * (np.pi * a) ** 0.5
+        if pending and a >= pending[0][0]:
+            _, ratio, angle = pending.pop(0)
+            cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+            first, second = (ratio * applied * part / k_eq(cos, sin) for part in (cos, sin))
+            first = max(first + locked, 0)
+            if (end := a + 0.16 * (k_eq(first, second) / 150) ** 2) > reach:
+                reach, exponent = end, 1.6 * (slope * first / (first + abs(second)) + intercept)
+        zone = 0.16 * ((applied + locked) / 150) ** 2
+        open_range = 0.9 * applied if 0.1 * applied + locked > 0 else applied + locked
+        a += 1e-11 * open_range**3 * ((zone / (reach - a)) ** exponent if a + zone < reach else 1)
+        cycles += 1
+    return cycles
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_retarded_life_matches_a_count_of_every_cycle(seed):
+    random = np.random.default_rng(seed)
+    overloads = [(random.uniform(6, 11), random.uniform(1.3, 2.2), random.choice([0, 15, 45, -70])) for _ in range(3)]
+    residual, mix = random.uniform(-15, 20), [(1, 0), (0.7, 0.3)][seed % 2]
+    service = replace(SERVICE, overloads=tuple(Overload(*o) for o in overloads), retardation=Wheeler(1.6, 0.16, 150, *mix))
+    assert grow(griffith(residual), service).life == pytest.approx(count_cycles(residual, overloads, *mix), rel=2e-3)
+
+
+def test_model_ii_retards_most_in_mode_i_and_not_at_all_in_mode_ii():
+    delays = []
+    for angle in (0, 15, 45, 90):
+        service = replace(SERVICE, overloads=(Overload(8, 1.8, angle),), retardation=Wheeler(2.3, 0.16, 140, 1, 0))
+        curves = compare_lives(griffith(), service, False)
+        delays.append(curves["actual"].life - curves["without_overload"].life)
+    assert delays == sorted(delays, reverse=True)
+    assert delays[0] > 1000 > 0.01 > abs(delays[-1])
+
+
+@pytest.mark.parametrize(
+    ("rate_unit", "k_unit", "coefficient"),
+    [("mm/cycle", "N/mm^1.5", 1e-8 / 1000**1.5), ("in/cycle", "ksi √in", 1e-11 / 0.0254 * 1.0988435**3)],
+)
+def test_a_law_gives_the_same_rate_in_any_units(rate_unit, k_unit, coefficient):
+    changes = {"growth.law.rate_unit": rate_unit, "growth.law.K_unit": k_unit, "growth.law.C": coefficient}
+    law = make_plan(weldsim.load_case(small_weld(), changes)._definition).service.law
+    assert law.rate(10 * 1000**0.5) == pytest.approx(1e-5, rel=1e-5)
+
+
+def test_the_life_of_an_edge_crack_follows_the_handbook_k(welded):
+    a = np.linspace(8, 10, 200)
+    x = np.pi * a / 60
+    shape = np.sqrt(np.tan(x) / x) * (0.752 + 2.02 * a / 30 + 0.37 * (1 - np.sin(x)) ** 3) / np.cos(x)
+    plane = np.trapezoid(1 / (1e-8 * (54 * shape * np.sqrt(np.pi * a / 1000)) ** 3), a)
+    # The front's mean K is up to 1 / √(1 − ν²) above the plane one.
+    assert 0.85 * plane < welded.summary["life"]["cycles_without_either"] < plane

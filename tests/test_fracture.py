@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from support import CASES, box_mesh
+
+import weldsim
+from weldsim.errors import SolveError
+from weldsim.fracture.analysis import solve_crack
+from weldsim.fracture.kink import kink_angle
+from weldsim.fracture.loads import cts_pin_forces
+from weldsim.fracture.study import CrackStudy
+from weldsim.fracture.transfer import PlaneTraction
+from weldsim.materials.solid import Elasticity
+from weldsim.meshing.cracked import mesh_crack
+from weldsim.meshing.part import Part
+from weldsim.parallel import MPI
+
+
+def strip(a, traction, poisson=0.0, thickness=4):
+    """A long strip 40 mm wide under 1 MPa. With ν = 0 it is a plane problem."""
+    study = CrackStudy(Part(40, 160, thickness), Elasticity(7e4, poisson), a, a, None, 1.0, (0.0,), 0.8)
+    return solve_crack(MPI.COMM_SELF, study, a, traction)
+
+
+def uniform(components):
+    return PlaneTraction(np.array([0, 40]), np.array([0, 400]), np.tile(components, (2, 2, 1)).astype(float))
+
+
+def test_an_edge_crack_has_the_handbook_k_under_end_stress_and_face_pressure():
+    solution, exact = strip(20, uniform([0, 1, 0])), 2.827 * np.sqrt(20 * np.pi)
+    for found in (solution.usual, solution.residual):
+        assert found.along[:, 0] == pytest.approx(exact, rel=0.01)
+        assert np.abs(found.along[:, 1:]).max() < 2e-3 * exact
+    assert solution.usual.release == pytest.approx(exact**2 / 7e4, rel=0.02)
+    assert solution.ring_spread < 0.005
+
+
+def test_a_short_edge_crack_has_the_half_planes_k_for_linear_pressure_and_for_shear():
+    # Pressure that rises from 0 at the mouth to 1 at the tip gives 0.683 √(πa), and uniform shear 1.1215 √(πa).
+    ramp = PlaneTraction(np.array([0, 0.4]), np.array([0, 4]), np.array([[[1.0, 0, 0]] * 2, [[1, 1, 0]] * 2]))
+    found = strip(0.4, ramp).residual.mean / np.sqrt(0.4 * np.pi)
+    assert found[:2] == pytest.approx([0.683, 1.1215], rel=0.015)
+
+
+def test_antiplane_shear_on_a_long_front_gives_the_exact_mode_iii():
+    middle = (along := strip(2, uniform([0, 0, 1]), 0.3, 40).residual.along)[len(along) // 2]
+    assert middle[2] == pytest.approx(np.sqrt(2 * np.pi), rel=0.02)
+
+
+def test_k_and_g_agree_where_the_front_is_in_plane_strain():
+    applied = strip(20, None, 0.33, 20).usual
+    middle = len(applied.along) // 2
+    assert applied.along[middle, 0] ** 2 * (1 - 0.33**2) / 7e4 == pytest.approx(applied.release_along[middle], rel=0.01)
+
+
+@pytest.mark.parametrize(("angle", "share"), [(45, 0.5), (-75, 0.65)])
+def test_cts_pin_loads_give_richards_k(tmp_path, angle, share):
+    changes = {"load.angle": angle, "crack.a": 90 * share, "material.poisson_ratio": 0, "mesh.refinement": 0.7}
+    found = weldsim.run(weldsim.load_case(CASES / "cts_mixed_mode.toml", changes), tmp_path).summary["crack"]["initial"]
+    x, scale = share / (1 - share), 5200 * np.sqrt(np.pi * 0.09 * share) / (450 * (1 - share))
+    opening = scale * np.cos(np.radians(angle)) * np.sqrt((0.26 + 2.65 * x) / (1 + 0.55 * x - 0.08 * x**2))
+    sliding = scale * np.sin(np.radians(angle)) * np.sqrt((-0.23 + 1.40 * x) / (1 - 0.67 * x + 2.08 * x**2))
+    assert (found["K_I"], found["K_II"]) == pytest.approx((opening, sliding), rel=0.04)
+
+
+@pytest.mark.parametrize("angle", [0, 15, -40, 90])
+def test_pin_forces_put_the_load_through_the_middle_of_the_specimen(angle):
+    part = Part.cts(60, 4)
+    forces, arms = cts_pin_forces(part, 1000, angle), np.array(part.holes)[:, :2] - [30, 0]
+    for side in (1, -1):
+        half = side * arms[:, 1] > 0
+        assert side * forces[half].sum(axis=0) == pytest.approx(1000 * np.sin(np.radians([angle, 90 - angle])))
+        assert (arms[half, 0] * forces[half, 1] - arms[half, 1] * forces[half, 0]).sum() == pytest.approx(0, abs=1e-8)
+
+
+def test_the_kink_angle_has_the_known_limits_of_maximum_energy_release():
+    assert kink_angle(1, 0) == 0
+    assert kink_angle(1, 0.02) == pytest.approx(-np.degrees(0.04), abs=0.02)
+    assert kink_angle(0, -1) == pytest.approx(75.7, abs=0.2)
+
+
+def test_a_transfer_keeps_a_quadratic_field_and_refuses_points_that_it_misses():
+    mesh = box_mesh([0, 3, 10], [-4, 1, 4], [0, 1, 2])
+    x, _, z = mesh.points.T
+    stress = np.outer(x * z + x, np.arange(6))
+    assert PlaneTraction.from_field(mesh, stress, 10)(np.array(4.2), np.array(0.7)) == pytest.approx(7.14 * np.array([3, 1, 4]))
+    with pytest.raises(SolveError, match="outside the welded mesh"):
+        PlaneTraction.from_field(mesh, stress, 10.5)
+
+
+def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(welded):
+    # Tada's weight function for an edge crack in a strip; 3D raises the front's mean by 1 / √(1 − ν²) at most.
+    a, share, angles = 8, 8 / 30, (np.arange(60) + 0.5) * np.pi / 120
+    c = np.sin(angles)
+    weight = (
+        3.52 * (1 - c) / (1 - share) ** 1.5
+        - (4.35 - 5.28 * c) / (1 - share) ** 0.5
+        + ((1.3 - 0.3 * c**1.5) / np.cos(angles) + 0.83 * c - 1.76) * (1 - (1 - c) * share)
+    )
+    points = np.stack(np.meshgrid(a * c, [0], np.linspace(0.15, 2.85, 10), indexing="ij"), axis=-1)
+    stress = welded.sample("remove", "stress", points)[..., 1].mean(axis=(1, 2))
+    plane = (stress * weight * np.cos(angles)).mean() * np.sqrt(np.pi * a / 1000)
+    assert abs(plane) > 2
+    assert welded.summary["crack"]["initial"]["K_res"] == pytest.approx(1.025 * plane, rel=0.06)
+
+
+@pytest.mark.parametrize("count", [15, pytest.param(200, marks=pytest.mark.verify)])
+def test_random_crack_meshes_fill_the_part_once(count):
+    random = np.random.default_rng(count)
+    for _ in range(count):
+        part = Part(*random.uniform(20, 300, 2), random.uniform(1, 30))
+        mesh, _ = mesh_crack(part, part.length * random.uniform(0.001, 0.98))
+        corners = mesh.corners[mesh.corners[:, 0, 2] == 0]
+        (ax, ay), (bx, by) = (corners[:, 2, :2] - corners[:, 0, :2]).T, (corners[:, 3, :2] - corners[:, 1, :2]).T
+        assert np.abs(ax * by - ay * bx).sum() / 2 == pytest.approx(part.length * part.width)

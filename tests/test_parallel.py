@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from support import CASES, launch, small_weld, write_case
+
+import weldsim
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_results_do_not_depend_on_the_number_of_ranks(welded, tmp_path, ranks):
+    done = launch("run", write_case(tmp_path / "case.toml", small_weld()), "-o", tmp_path, ranks=ranks)
+    assert done.returncode == 0, done.stderr
+    results = weldsim.open_results(tmp_path)
+    assert results.names == welded.names
+    allowed = {"degC": 0.1, "MPa": 300 * welded.case["solver"]["tolerance"], "mm": 1e-3, "MPa m^0.5": 0.02}
+    for name in welded.names:
+        if (units := welded.units(name)) in allowed:
+            assert np.abs(results.array(name) - welded.array(name)).max() <= allowed[units], name
+    assert results.summary["life"]["cycles"] == pytest.approx(welded.summary["life"]["cycles"], rel=3e-3)
+
+
+SABOTAGE = """
+from weldsim.cli import main
+from weldsim.mechanics.equilibrium import Equilibrium
+from weldsim.parallel import MPI
+from weldsim.solvers.quasi_newton import QuasiNewton
+
+fields = Equilibrium.fields
+def after_the_first_step(self):
+    {}
+    return fields(self)
+Equilibrium.fields = after_the_first_step
+main()
+"""
+
+
+def test_an_error_on_one_rank_ends_them_all(tmp_path):
+    script = SABOTAGE.format("assert MPI.COMM_WORLD.rank == 0, 'only here'")
+    done = launch("-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90)
+    assert done.returncode != 0
+    assert "only here" in done.stderr
+
+
+def test_a_solve_that_fails_ends_with_status_1_and_keeps_the_finished_steps(tmp_path):
+    script = SABOTAGE.format("QuasiNewton.solve = lambda *_: None")
+    done = launch("-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90)
+    assert done.returncode == 1
+    assert done.stderr.startswith('in step "hot"')
+    assert "Traceback" not in done.stderr
+    results = weldsim.open_results(tmp_path)
+    assert (results.steps, results.summary) == (["warm"], {})
+    assert results.sample("warm", "stress", [5, 0, 5])[0] == pytest.approx(-100, rel=1e-3)
