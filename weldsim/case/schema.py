@@ -47,7 +47,7 @@ class Time(Section):
 
 
 class Solver(Section):
-    method: Literal["auto", "direct", "multigrid", "newton"] = Field(
+    method: Literal["auto", "direct", "multigrid", "algebraic", "newton"] = Field(
         "auto", description="`auto` chooses by size. `newton` factorises at every iteration, and is slow"
     )
     tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), Unit("")] = Field(

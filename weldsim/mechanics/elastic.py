@@ -12,7 +12,7 @@ from weldsim.parallel import largest
 from weldsim.solvers.choice import choose_solver
 from weldsim.solvers.settings import SolverSettings
 
-_TOLERANCE = 1e-6  # of the largest nodal load
+_TOLERANCE = 1e-5  # of the largest nodal load
 
 
 class ElasticBody:
@@ -26,13 +26,13 @@ class ElasticBody:
         self.tangent[..., :2] = elasticity.lame, elasticity.shear
         self._hooke = 2 * elasticity.shear * np.eye(6)
         self._hooke[:3, :3] += elasticity.lame
-        self._solver = choose_solver(solid, "auto" if settings.method == "newton" else settings.method, "crack_")
+        self._solver = choose_solver(solid, "auto" if settings.method == "newton" else settings.method, "crack_", linear=True)
 
     def displacement_under(self, loads: Array) -> Array:
         """At the 20 nodes of each cell."""
         self._loads = loads
         allowed = _TOLERANCE * max(largest(self._solid.comm, np.abs(loads)), 1e-200)
-        for _ in range(2):  # a solver that has failed is more careful the second time
+        for _ in range(6):  # each failure brings in a surer preconditioner
             if (displacement := self._solver.solve(self, np.zeros(self._solid.size), allowed)) is not None:
                 return self._solid.cell_values(self._supports.without_drift(displacement))
         raise SolveError('the elastic solve of the cracked part does not converge; set solver.method to "direct"')

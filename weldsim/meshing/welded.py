@@ -99,7 +99,7 @@ class WeldMesher:
 
         def along(x: Array) -> Array:
             line = np.column_stack([x, np.full_like(x, seam)])
-            sizes = [self._grown(self._along(t), t.distance(line) - t.source.radius) for t in self.torches]
+            sizes = [self._grown(self._along(t), t.distance(line) - 2 * t.source.radius) for t in self.torches]
             return 2 * np.min(sizes, axis=0)
 
         def across(y: Array) -> Array:

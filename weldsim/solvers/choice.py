@@ -1,14 +1,55 @@
-"""Which solver suits a mesh."""
+"""Which solver suits a mesh, and which takes over if it fails."""
 
+from collections.abc import Callable
+
+from weldsim.arrays import Array
 from weldsim.fem.solid import Solid
+from weldsim.solvers.algebraic import Algebraic
 from weldsim.solvers.direct import Factorisation
 from weldsim.solvers.multigrid import Multigrid
-from weldsim.solvers.quasi_newton import QuasiNewton
+from weldsim.solvers.quasi_newton import Preconditioner, QuasiNewton
+
+_ALGEBRAIC_FROM = 120_000  # unknowns; from here, factorising the linear cells costs more than it saves
+_DIRECT_UP_TO = 200_000  # unknowns; beyond this, a full factorisation is too large to fall back on
 
 
-def choose_solver(solid: Solid, method: str, prefix: str) -> QuasiNewton:
-    """Collective. PETSc options that start with `prefix` override the defaults."""
-    if method in ("auto", "multigrid"):
-        return QuasiNewton(solid.comm, Multigrid(solid, Factorisation(solid, solid.domain.linear, prefix)), solid.size)
-    plain = method == "newton"
-    return QuasiNewton(solid.comm, Factorisation(solid, solid.nodes, prefix, single=not plain), solid.size, plain)
+def choose_solver(solid: Solid, method: str, prefix: str, linear: bool = False) -> QuasiNewton:
+    """Collective. PETSc options that start with `prefix` override the defaults of the factorisation or of GAMG."""
+    if method == "newton":
+        return QuasiNewton(solid.comm, Factorisation(solid, solid.nodes, prefix, single=False), solid.size, 1, 40)
+    makers: dict[str, Callable[[], Preconditioner]] = {
+        "algebraic": lambda: Multigrid(solid, Algebraic(solid, solid.domain.linear, prefix)),
+        "multigrid": lambda: Multigrid(solid, Factorisation(solid, solid.domain.linear, prefix)),
+        "direct": lambda: Factorisation(solid, solid.nodes, prefix),
+    }
+    unknowns = 3 * solid.nodes.index_map.size_global
+    suits = {"algebraic": unknowns >= _ALGEBRAIC_FROM, "multigrid": True, "direct": unknowns <= _DIRECT_UP_TO}
+    ladder = _Ladder([make for name, make in makers.items() if name == method or (method == "auto" and suits[name])])
+    # Iterations that cost about as much as an update. A linear problem gains nothing from one.
+    patience, updates = (250, 1) if linear else (40 if method == "direct" else 20, 12)
+    return QuasiNewton(solid.comm, ladder, solid.size, patience, updates)
+
+
+class _Ladder:
+    """Preconditioners from the cheapest to the surest. Each serves until it fails and can do no better."""
+
+    def __init__(self, makers: list[Callable[[], Preconditioner]]) -> None:
+        self._current, self._later = makers[0](), makers[1:]
+
+    def update(self, tangent: Array, free: Array) -> bool:
+        return self._current.update(tangent, free)
+
+    def apply(self, force: Array) -> Array:
+        return self._current.apply(force)
+
+    def strengthen(self) -> bool:
+        if self._current.strengthen():
+            return True
+        if not self._later:
+            return False
+        self._current.destroy()
+        self._current = self._later.pop(0)()
+        return True
+
+    def destroy(self) -> None:
+        self._current.destroy()

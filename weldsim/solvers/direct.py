@@ -10,8 +10,6 @@ from weldsim.solvers.matrix import Stiffness
 class Factorisation:
     """It starts in single precision, which halves its cost. Residuals stay double, so the answer is unchanged."""
 
-    patience = 40
-
     def __init__(self, solid: Solid, nodes: Nodes, prefix: str, single: bool = True) -> None:
         """Collective."""
         self._stiffness = Stiffness(solid, nodes)

@@ -9,9 +9,9 @@ from weldsim.parallel import PETSc, dolfinx
 
 
 class Stiffness:
-    """Upper 3 × 3 blocks over `nodes`. A held unknown has a 1 on the diagonal and nothing else."""
+    """3 × 3 blocks over `nodes`. A held unknown has a 1 on the diagonal and nothing else."""
 
-    def __init__(self, solid: Solid, nodes: Nodes) -> None:
+    def __init__(self, solid: Solid, nodes: Nodes, upper_only: bool = True) -> None:
         """Collective."""
         self._solid, self._nodes = solid, nodes
         index_map, size = nodes.index_map, (3 * nodes.owned, None)
@@ -22,11 +22,15 @@ class Stiffness:
         columns, starts = pattern.graph
         lengths = np.diff(starts[: nodes.owned + 1])
         rows, columns = np.repeat(np.arange(nodes.owned), lengths), columns[: lengths.sum()]
-        upper = np.bincount(rows[(columns >= rows) & (columns < nodes.owned)], minlength=nodes.owned)
+        local = np.bincount(rows[(columns >= rows * upper_only) & (columns < nodes.owned)], minlength=nodes.owned)
         remote = np.bincount(rows[columns >= nodes.owned], minlength=nodes.owned)
-        counts = (upper.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else 0
-        self.matrix = PETSc.Mat().createSBAIJ((size, size), 3, nnz=counts, comm=nodes.comm)
-        self.matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+        counts = (local.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else 0
+        if upper_only:
+            self.matrix = PETSc.Mat().createSBAIJ((size, size), 3, nnz=counts, comm=nodes.comm)
+            self.matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+        else:
+            by_row = tuple(np.repeat(3 * count, 3) for count in counts) if counts else 0
+            self.matrix = PETSc.Mat().createAIJ((size, size), 3, nnz=by_row, comm=nodes.comm)
         self.matrix.setOption(PETSc.Mat.Option.SPD, True)
         self._numbers = index_map.local_to_global(nodes.cells.ravel()).astype(PETSc.IntType).reshape(nodes.cells.shape)
         self._diagonal = nodes.vector(3)

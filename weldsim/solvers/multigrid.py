@@ -11,9 +11,9 @@ from weldsim.solvers.lines import LineSolver
 from weldsim.solvers.product import StiffnessProduct
 from weldsim.solvers.quasi_newton import Preconditioner
 
-_DEGREE = 2
+_DEGREE = 2  # of the smoother
 _RANGE = 12  # the smoother damps eigenvalues down to the largest over this
-_PATIENCE = 15
+_MARGIN, _SAFE_MARGIN = 1.15, 1.5  # over the estimate of the largest eigenvalue, which is low
 
 
 class Multigrid:
@@ -21,7 +21,6 @@ class Multigrid:
 
     def __init__(self, solid: Solid, coarse: Preconditioner) -> None:
         """Collective."""
-        self.patience = _PATIENCE
         self._fine, self._linear, self._coarse = solid.nodes, solid.domain.linear, coarse
         self._product, self._lines = StiffnessProduct(solid), LineSolver(solid)
         self._parents = np.empty((self._fine.count, 2), np.uint32)  # each node lies midway between two corners
@@ -30,7 +29,7 @@ class Multigrid:
         self._corners[self._linear.cells] = self._fine.cells[:, :8]
         # Noise that depends on position alone, and so not on the number of ranks.
         self._noise = np.sin(1e3 * self._fine.points @ np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])).ravel()
-        self._margin = 1.15
+        self._margin = _MARGIN
 
     def update(self, tangent: Array, free: Array) -> bool:
         free = self._fine.with_ghosts(free, 3)
@@ -53,8 +52,8 @@ class Multigrid:
         return (smooth + self._smooth(force - self._product(smooth)))[:owned].astype(float)
 
     def strengthen(self) -> bool:
-        self._margin = min(1.25 * self._margin, 2)
-        return self._coarse.strengthen() or self._margin < 2
+        was_bold, self._margin = self._margin < _SAFE_MARGIN, _SAFE_MARGIN
+        return self._coarse.strengthen() or was_bold
 
     def destroy(self) -> None:
         self._coarse.destroy()

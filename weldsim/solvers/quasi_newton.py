@@ -1,6 +1,6 @@
 """Equilibrium by limited-memory BFGS over a preconditioner that is renewed only when it has gone stale.
 
-A residual costs about a thousandth of a factorisation, so the method trades matrices for iterations.
+A residual costs far less than an update of the preconditioner, so the method trades matrices for iterations.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,6 @@ from weldsim.parallel import MPI, dot, largest, total
 
 _MEMORY = 12
 _LINE_TOLERANCE = 0.5  # of the slope at the start of the line
-_MOST_RENEWALS = 12  # in one solve
-_MOST_NEWTON_ITERATIONS = 40
 
 
 class Problem(Protocol):
@@ -31,9 +29,6 @@ class Problem(Protocol):
 
 
 class Preconditioner(Protocol):
-    patience: int
-    """Iterations that cost about as much as an update."""
-
     def update(self, tangent: Array, free: Array) -> bool:
         """Collective: approximate the inverse of this stiffness, and say whether that worked."""
 
@@ -54,8 +49,12 @@ class Work:
 
 
 class QuasiNewton:
-    def __init__(self, comm: MPI.Comm, preconditioner: Preconditioner, size: int, plain_newton: bool = False) -> None:
-        self._comm, self._preconditioner, self._plain = comm, preconditioner, plain_newton
+    def __init__(self, comm: MPI.Comm, preconditioner: Preconditioner, size: int, patience: int, updates: int) -> None:
+        """An update is due after `patience` iterations, and a solve fails at more than `updates` of them.
+
+        With a patience of 1 and an exact preconditioner, this is Newton's method.
+        """
+        self._comm, self._preconditioner, self._patience, self._most = comm, preconditioner, patience, updates
         self._pairs = _SecantPairs(comm, size)
         self._stale = True
         self.work = Work()
@@ -70,14 +69,12 @@ class QuasiNewton:
         The problem's last residual is taken at the displacement returned.
         """
         displacement, residual = start, problem.residual(start)
-        patience = 1 if self._plain else self._preconditioner.patience
-        renewals, since = 0, 0
+        renewals, since = 0, int(self._patience == 1)
         self._pairs.clear()
         while (worst := largest(self._comm, np.abs(residual) / allowed)) > 1:
-            if self._stale or since >= patience or (self._plain and not renewals):
+            if self._stale or since >= self._patience:
                 renewals, since = renewals + 1, 0
-                most = _MOST_NEWTON_ITERATIONS if self._plain else _MOST_RENEWALS
-                if not np.isfinite(worst) or renewals > most or not self._renew(problem):
+                if not np.isfinite(worst) or renewals > self._most or not self._renew(problem):
                     self._preconditioner.strengthen()
                     self._stale = True
                     return None
@@ -102,8 +99,10 @@ class QuasiNewton:
         self.work.updates += 1
         self._pairs.clear()
         self._stale = False
-        inverse, tangent = self._preconditioner, problem.tangent
-        return inverse.update(tangent, problem.free) or (inverse.strengthen() and inverse.update(tangent, problem.free))
+        while not self._preconditioner.update(problem.tangent, problem.free):
+            if not self._preconditioner.strengthen():
+                return False
+        return True
 
     def _search_line(self, problem: Problem, start: Array, direction: Array, slope: float) -> tuple[Array, Array]:
         """A step to where the potential is nearly flat along the direction, and the residual there."""

@@ -6,8 +6,8 @@ from weldsim.arrays import Array
 from weldsim.materials.solid import SolidMaterial
 from weldsim.parallel import MPI, largest
 
-_MISSED = 0.04  # the most that a point may peak or dip beyond both ends of an increment, over the scale
-_CHANGE = 0.4  # the most that it may change in one increment, over the scale
+_MISSED = 0.02  # the most that a point may peak or dip beyond both ends of an increment, over the scale
+_CHANGE = 0.3  # the most that it may change in one increment, over the scale
 
 
 class Pacer:

@@ -1,0 +1,54 @@
+"""Solve a case's stress up to some increment, and save the cost of a window of them and the stress at its end.
+
+Usage: [mpirun -n N] python window.py OUT.npz CASE FIRST LAST STRIDE [KEY=VALUE ...]
+Increments FIRST to LAST − 1 are timed; LAST = 0 means all. Before FIRST, only every STRIDE-th is solved.
+"""
+
+import resource
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from weldsim.case.loader import load_with_settings
+from weldsim.case.plan import plan_process
+from weldsim.parallel import MPI
+from weldsim.progress import Stopwatch
+from weldsim.welding.loading import Increment
+from weldsim.welding.process import Rearrange
+from weldsim.welding.simulation import Welding
+
+
+def main(out: str, case: str, first: int, last: int, stride: int, settings: list[str]) -> None:
+    comm, clock = MPI.COMM_WORLD, Stopwatch()
+    welding = Welding(comm, plan_process(load_with_settings(Path(case), settings)._definition), clock)
+    mechanics, history = welding.mechanics, welding.history
+
+    def loadings() -> Iterator[Increment | Rearrange]:
+        for step in welding.process.steps:
+            yield from [step.action] if isinstance(step.action, Rearrange) else history.increments(step.action)
+
+    iterations, times = 0, [0.0, 0.0]
+    for count, loading in enumerate(clock.timed("heat", loadings()), 1):
+        if count > first or (first - count) % stride == 0:
+            with clock.timing("stress"):
+                if isinstance(loading, Rearrange):
+                    mechanics.rearrange(loading.fixtures, np.ones(len(welding.domain.corners), bool), 1)
+                else:
+                    mechanics.heat_to(loading.temperature, reported=loading.done == 1)
+                    times[count > first] = loading.time
+        if count == first:
+            clock.seconds.clear()
+            iterations = mechanics.work.iterations
+        if count == last:
+            break
+    stress, work = welding.domain.gather(mechanics.stress), welding.outcome().counts
+    megabytes = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    if comm.rank == 0:
+        work |= {"increments": count - first, "iterations": work["iterations"] - iterations, "megabytes": megabytes}
+        np.savez(out, stress=stress, seconds=clock.seconds["stress"], heat_seconds=clock.seconds["heat"], times=times, **work)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:6]), sys.argv[6:])
