@@ -47,7 +47,9 @@ def main(out: str, case: str, first: int, last: int, stride: int, settings: list
     megabytes = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
     if comm.rank == 0:
         work |= {"increments": count - first, "iterations": work["iterations"] - iterations, "megabytes": megabytes}
-        np.savez(out, stress=stress, seconds=clock.seconds["stress"], heat_seconds=clock.seconds["heat"], times=times, **work)
+        np.savez(
+            out, stress=stress, seconds=clock.seconds["stress"], heat_seconds=clock.seconds["heat"], times=times, **work
+        )
 
 
 if __name__ == "__main__":

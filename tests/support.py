@@ -31,7 +31,11 @@ def small_weld():
     torch = {"kind": "weld", "path": [[4, 0, 3], [26, 0, 3]], "speed": 5, "power": 1000}
     case = {
         "format": 1,
-        "geometry": {"kind": "plate", "size": [30, 60, 3], "holes": [{"centre": [15, y], "diameter": 8} for y in (20, -20)]},
+        "geometry": {
+            "kind": "plate",
+            "size": [30, 60, 3],
+            "holes": [{"centre": [15, y], "diameter": 8} for y in (20, -20)],
+        },
         "material": STEEL,
         "environment": {"temperature": 20, "convection": 30, "emissivity": 0.6},
         "clamps": {name: {"box": [[0, y, 0], [30, y, 3]], "fix": "xyz"} for name, y in (("a", 30), ("b", -30))},

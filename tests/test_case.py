@@ -27,7 +27,7 @@ REFUSALS = [
     ({"material.expansion": 1e-5}, "material.expansion", "table of keys"),
     ({"steps.weld.path": [[0, 50, 3], [30, 50, 3]]}, "steps[0].path", "misses the part"),
     ({"steps.weld.path": [[0, 0, 5], [30, 0, 5]]}, "steps[0].path", "z = 3"),
-    ({"steps.weld.source.radius": 0.001}, "mesh", "radius"),
+    ({"steps.weld.source.radius": 0.01, "mesh.refinement": 4}, "mesh", "radius"),
     ({"crack.a": 31}, "crack.a", "30 mm long"),
     ({"growth.until_a": 7}, "growth.until_a", "more than crack.a"),
     ({"geometry.holes": [{"centre": [9, 0], "diameter": 2}]}, "crack.a", "into the hole"),
@@ -67,7 +67,9 @@ def test_any_value_may_carry_its_own_unit():
     assert (case["load"]["stress"], case["steps"][1]["duration"], case["crack"]["a"]) == pytest.approx((60, 30, 8.001))
 
 
-@pytest.mark.parametrize(("text", "value"), [("a.b=4", 4), ("a.b = 6 kN", "6 kN"), ("a.b=[1, 2]", [1, 2]), ('a.b="x"', "x")])
+@pytest.mark.parametrize(
+    ("text", "value"), [("a.b=4", 4), ("a.b = 6 kN", "6 kN"), ("a.b=[1, 2]", [1, 2]), ('a.b="x"', "x")]
+)
 def test_a_setting_is_toml_or_else_text(text, value):
     assert parse_setting(text) == ("a.b", value)
 
@@ -111,7 +113,25 @@ def places(value, path=()):
 @pytest.mark.parametrize("name", ["cts_weld", "bead_on_plate"])
 def test_a_case_damaged_at_random_is_refused_or_planned_and_never_crashes(name):
     original, random = tomllib.loads((CASES / f"{name}.toml").read_text(encoding="utf-8")), np.random.default_rng(0)
-    junk = [None, 0, -1, 1e-9, 1e30, float("inf"), True, "", "x", "3 mm", "1,5", [], [1], [[1, 2]], {}, {"kind": []}, 10**400]
+    junk = [
+        None,
+        0,
+        -1,
+        1e-9,
+        1e30,
+        float("inf"),
+        True,
+        "",
+        "x",
+        "3 mm",
+        "1,5",
+        [],
+        [1],
+        [[1, 2]],
+        {},
+        {"kind": []},
+        10**400,
+    ]
     targets, refused = list(places(original)), 0
     for _ in range(600):
         holder = case = copy.deepcopy(original)

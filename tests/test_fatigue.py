@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import small_weld
+from support import small_weld, without
 
 import weldsim
 from weldsim.case.plan import make_plan
@@ -17,7 +17,9 @@ SERVICE = Service(5, 20, 0, 0.1, Paris(1e-11, 3))
 def griffith(residual_stress=0.0):
     def intensity(a, angle):
         root = np.sqrt(np.pi * a)
-        return Peak(60 * root * np.cos(np.radians(angle)), 60 * root * np.sin(np.radians(angle)), residual_stress * root)
+        return Peak(
+            60 * root * np.cos(np.radians(angle)), 60 * root * np.sin(np.radians(angle)), residual_stress * root
+        )
 
     return intensity
 
@@ -66,7 +68,9 @@ def test_retarded_life_matches_a_count_of_every_cycle(seed):
     random = np.random.default_rng(seed)
     overloads = [(random.uniform(6, 11), random.uniform(1.3, 2.2), random.choice([0, 15, 45, -70])) for _ in range(3)]
     residual, mix = random.uniform(-15, 20), [(1, 0), (0.7, 0.3)][seed % 2]
-    service = replace(SERVICE, overloads=tuple(Overload(*o) for o in overloads), retardation=Wheeler(1.6, 0.16, 150, *mix))
+    service = replace(
+        SERVICE, overloads=tuple(Overload(*o) for o in overloads), retardation=Wheeler(1.6, 0.16, 150, *mix)
+    )
     assert grow(griffith(residual), service).life == pytest.approx(count_cycles(residual, overloads, *mix), rel=2e-3)
 
 
@@ -90,10 +94,19 @@ def test_a_law_gives_the_same_rate_in_any_units(rate_unit, k_unit, coefficient):
     assert law.rate(10 * 1000**0.5) == pytest.approx(1e-5, rel=1e-5)
 
 
-def test_the_life_of_an_edge_crack_follows_the_handbook_k(welded):
-    a = np.linspace(8, 10, 200)
+def test_the_life_of_an_edge_crack_follows_the_handbook_k(tmp_path):
+    case = without(small_weld(), "steps", "clamps", "probes")
+    changes = {"geometry": {"kind": "plate", "size": [30, 120, 3]}, "material.poisson_ratio": 0, "growth.until_a": 16}
+    life = weldsim.run(weldsim.load_case(case, changes | {"mesh.refinement": 0.8}), tmp_path).summary["life"]
+    a = np.linspace(8, 16, 200)
     x = np.pi * a / 60
     shape = np.sqrt(np.tan(x) / x) * (0.752 + 2.02 * a / 30 + 0.37 * (1 - np.sin(x)) ** 3) / np.cos(x)
     plane = np.trapezoid(1 / (1e-8 * (54 * shape * np.sqrt(np.pi * a / 1000)) ** 3), a)
-    # The front's mean K is up to 1 / √(1 − ν²) above the plane one.
-    assert 0.85 * plane < welded.summary["life"]["cycles_without_either"] < plane
+    assert life["cycles_without_overload"] == pytest.approx(plane, rel=0.03)
+    assert life["cycles"] - life["delay_cycles"] == pytest.approx(life["cycles_without_overload"])
+
+
+def test_a_crack_held_shut_by_a_weld_is_reported_as_stopped(welded):
+    crack, life = welded.summary["crack"]["initial"], welded.summary["life"]
+    assert crack["K_I"] + crack["K_res"] < 0
+    assert (life["cycles"], life["stopped_by"], life["final_a_mm"], crack["kink_deg"]) == (None, "arrest", 8, 0)

@@ -42,8 +42,8 @@ def test_a_short_edge_crack_has_the_half_planes_k_for_linear_pressure_and_for_sh
 
 
 def test_antiplane_shear_on_a_long_front_gives_the_exact_mode_iii():
-    middle = (along := strip(2, uniform([0, 0, 1]), 0.3, 40).residual.along)[len(along) // 2]
-    assert middle[2] == pytest.approx(np.sqrt(2 * np.pi), rel=0.02)
+    middle = (along := strip(0.5, uniform([0, 0, 1]), 0.3, 40).residual.along)[len(along) // 2]
+    assert middle[2] == pytest.approx(np.sqrt(0.5 * np.pi), rel=0.02)
 
 
 def test_k_and_g_agree_where_the_front_is_in_plane_strain():
@@ -82,25 +82,27 @@ def test_a_transfer_keeps_a_quadratic_field_and_refuses_points_that_it_misses():
     mesh = box_mesh([0, 3, 10], [-4, 1, 4], [0, 1, 2])
     x, _, z = mesh.points.T
     stress = np.outer(x * z + x, np.arange(6))
-    assert PlaneTraction.from_field(mesh, stress, 10)(np.array(4.2), np.array(0.7)) == pytest.approx(7.14 * np.array([3, 1, 4]))
+    assert PlaneTraction.from_field(mesh, stress, 10)(np.array(4.2), np.array(0.7)) == pytest.approx(
+        7.14 * np.array([3, 1, 4])
+    )
     with pytest.raises(SolveError, match="outside the welded mesh"):
         PlaneTraction.from_field(mesh, stress, 10.5)
 
 
 def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(welded):
-    # Tada's weight function for an edge crack in a strip; 3D raises the front's mean by 1 / √(1 − ν²) at most.
+    # Tada's weight function for an edge crack in a strip. The holes and the 3D effect cancel in K_res / K_I.
     a, share, angles = 8, 8 / 30, (np.arange(60) + 0.5) * np.pi / 120
     c = np.sin(angles)
     weight = (
         3.52 * (1 - c) / (1 - share) ** 1.5
         - (4.35 - 5.28 * c) / (1 - share) ** 0.5
-        + ((1.3 - 0.3 * c**1.5) / np.cos(angles) + 0.83 * c - 1.76) * (1 - (1 - c) * share)
+        + ((1.3 - 0.3 * c**1.5) / np.cos(angles) + 0.83 - 1.76 * c) * (1 - (1 - c) * share)
     )
     points = np.stack(np.meshgrid(a * c, [0], np.linspace(0.15, 2.85, 10), indexing="ij"), axis=-1)
     stress = welded.sample("remove", "stress", points)[..., 1].mean(axis=(1, 2))
-    plane = (stress * weight * np.cos(angles)).mean() * np.sqrt(np.pi * a / 1000)
-    assert abs(plane) > 2
-    assert welded.summary["crack"]["initial"]["K_res"] == pytest.approx(1.025 * plane, rel=0.06)
+    crack, mean = welded.summary["crack"]["initial"], np.average(stress, weights=weight * np.cos(angles))
+    assert abs(mean) > 100
+    assert crack["K_res"] / crack["K_I"] == pytest.approx(mean / 60, rel=0.04)
 
 
 @pytest.mark.parametrize("count", [15, pytest.param(200, marks=pytest.mark.verify)])

@@ -30,7 +30,9 @@ def march(heat, durations):
 
 
 def test_a_bar_radiating_from_one_end_reaches_the_nafems_temperature():
-    heat, x = bar(np.linspace(0, 100, 6), metal(conductivity=55.6), Surroundings(26.85, *map(Curve.constant, (0, 0.98))))
+    heat, x = bar(
+        np.linspace(0, 100, 6), metal(conductivity=55.6), Surroundings(26.85, *map(Curve.constant, (0, 0.98)))
+    )
     points = heat.domain.halved.points
     section = np.prod(np.where(np.isclose(points[:, 1:], 0.5), 0.5, 0.25), axis=1)
     shielded = heat.operators.area - section * np.isclose(x, 100)
@@ -61,7 +63,8 @@ def test_melt_against_cold_metal_freezes_at_neumanns_rate():
     front, where = brentq(stefan, 0, 3), (x - start) / depth
     solid = cold + (melt - cold) * (1 + erf(where)) / (1 + erf(front))
     exact = np.where(where < front, solid, hot - (hot - melt) * erfc(where) / erfc(front))
-    assert x[heat.temperature < melt].max() - start == pytest.approx(front * depth, abs=0.15)
+    frozen = heat.operators.volume @ np.clip((melt + 0.25 - heat.temperature) / 0.5, 0, 1)
+    assert x.min() + frozen - start == pytest.approx(front * depth, rel=0.01)
     assert np.abs(heat.temperature - exact).max() < 3
     assert np.abs(heat.temperature - exact).mean() < 0.5
 
@@ -79,7 +82,7 @@ def test_temperature_converges_at_second_order_in_space():
 
 
 def test_temperature_converges_at_second_order_in_time():
-    errors = [cosine_error(80, steps) for steps in (4, 8, 16)]
+    errors = [cosine_error(200, steps) for steps in (10, 20, 40)]
     assert np.polyfit(np.log([1, 2, 4]), np.log(errors), 1)[0] == pytest.approx(-2, abs=0.25)
 
 
@@ -133,7 +136,9 @@ def series_temperature(points, time, terms=(60, 60, 400)):
     history = (np.exp(12j * kx + 6j * kx * time) * (np.exp(-rate * (time - lit)) - np.exp(-rate * time)) / rate).real
     weights = (2 - (kx == 0)) * (2 - (ky == 0)) * (2 - (kz == 0)) / size.prod() * 500 / capacity
     modes = weights * history * np.exp(-(kx**2 + ky**2) * 16 / 12) * np.cos(15 * ky) * np.cos(4 * kz)
-    return np.array([20 + (modes * np.cos(kx * x) * np.cos(ky * (y + 15)) * np.cos(kz * z)).sum() for x, y, z in points])
+    return np.array(
+        [20 + (modes * np.cos(kx * x) * np.cos(ky * (y + 15)) * np.cos(kz * z)).sum() for x, y, z in points]
+    )
 
 
 def test_a_moving_source_approaches_the_series_solution_and_its_fusion_zone(tmp_path):

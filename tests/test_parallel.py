@@ -15,7 +15,7 @@ def test_results_do_not_depend_on_the_number_of_ranks(welded, tmp_path, ranks):
     for name in welded.names:
         if (units := welded.units(name)) in allowed:
             assert np.abs(results.array(name) - welded.array(name)).max() <= allowed[units], name
-    assert results.summary["life"]["cycles"] == pytest.approx(welded.summary["life"]["cycles"], rel=3e-3)
+    assert results.summary["life"] == pytest.approx(welded.summary["life"], rel=1e-3)
 
 
 SABOTAGE = """
@@ -35,14 +35,18 @@ main()
 
 def test_an_error_on_one_rank_ends_them_all(tmp_path):
     script = SABOTAGE.format("assert MPI.COMM_WORLD.rank == 0, 'only here'")
-    done = launch("-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90)
+    done = launch(
+        "-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90
+    )
     assert done.returncode != 0
     assert "only here" in done.stderr
 
 
 def test_a_solve_that_fails_ends_with_status_1_and_keeps_the_finished_steps(tmp_path):
     script = SABOTAGE.format("QuasiNewton.solve = lambda *_: None")
-    done = launch("-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90)
+    done = launch(
+        "-c", script, "run", CASES / "restrained_bar.toml", "-o", tmp_path, ranks=2, program="python", timeout=90
+    )
     assert done.returncode == 1
     assert done.stderr.startswith('in step "hot"')
     assert "Traceback" not in done.stderr

@@ -17,7 +17,9 @@ HARDENINGS = {
 
 def points(hardening, count):
     modulus, expansion = Curve(STRENGTH.x, np.array([2e5, 5e4])), ThermalExpansion(Curve.constant(1e-5), 20)
-    return VonMises(SolidMaterial(modulus, Curve.constant(0.3), expansion, STRENGTH, HARDENINGS[hardening], 20, 900), count)
+    return VonMises(
+        SolidMaterial(modulus, Curve.constant(0.3), expansion, STRENGTH, HARDENINGS[hardening], 20, 900), count
+    )
 
 
 def with_random_history(hardening, seed):
@@ -38,7 +40,9 @@ def test_the_tangent_is_the_finite_difference_of_the_stress(hardening):
     law.respond(strain)
     lame, shear, m = law.tangent[:, :1], law.tangent[:, 1:2], law.tangent[:, 2:]
     along = (m * direction * [1, 1, 1, 2, 2, 2]).sum(axis=1, keepdims=True)
-    tangent = lame * direction[:, :3].sum(axis=1, keepdims=True) * [1, 1, 1, 0, 0, 0] + 2 * shear * direction - m * along
+    tangent = (
+        lame * direction[:, :3].sum(axis=1, keepdims=True) * [1, 1, 1, 0, 0, 0] + 2 * shear * direction - m * along
+    )
     assert 30 < m.any(axis=1).sum() < 290
     assert np.abs(tangent - difference).max() < 1e-5 * np.abs(difference).max()
 

@@ -47,7 +47,12 @@ def test_the_xdmf_frames_are_sound_meshes_with_the_stored_fields(welded, welded_
 
 def test_the_report_has_its_figures_and_keeps_the_users_text_as_text(welded_folder):
     page = (welded_folder / "report.html").read_text(encoding="utf-8")
-    for title in ("Thermal cycles", "Transverse stress along the weld", "K and K_res against crack length", "Crack growth"):
+    for title in (
+        "Thermal cycles",
+        "Transverse stress along the weld",
+        "K and K_res against crack length",
+        "Crack growth",
+    ):
         assert f'<img alt="{title}" src="data:image/svg+xml' in page
     assert "Plate &lt;b&gt;&amp;" in page
 
@@ -66,7 +71,12 @@ def test_a_newer_or_foreign_file_is_refused(tmp_path):
         file.attrs["format"] = 99
     h5py.File(tmp_path / "foreign.h5", "w").close()
     (tmp_path / "cut.h5").write_bytes((DATA / "format_1.h5").read_bytes()[:5000])
-    for name, complaint in {"newer": "upgrade", "foreign": "not written by", "cut": "damaged", "no": "does not exist"}.items():
+    for name, complaint in {
+        "newer": "upgrade",
+        "foreign": "not written by",
+        "cut": "damaged",
+        "no": "does not exist",
+    }.items():
         with pytest.raises(weldsim.CaseError, match=complaint):
             weldsim.open_results(tmp_path / f"{name}.h5")
 
@@ -74,7 +84,8 @@ def test_a_newer_or_foreign_file_is_refused(tmp_path):
 def test_cases_results_and_reports_need_neither_dolfinx_nor_mpi():
     script = (
         "import sys, weldsim, weldsim.report.page, weldsim.fatigue.life;"
-        f"weldsim.load_case({str(CASES / 'cts_weld.toml')!r}); weldsim.open_results({str(DATA / 'format_1.h5')!r}).summary;"
+        f"weldsim.load_case({str(CASES / 'cts_weld.toml')!r});"
+        f"weldsim.open_results({str(DATA / 'format_1.h5')!r}).summary;"
         "print(sorted({'dolfinx', 'mpi4py', 'petsc4py'} & set(sys.modules)))"
     )
     assert launch("-c", script, program="python").stdout == "[]\n"
@@ -83,6 +94,8 @@ def test_cases_results_and_reports_need_neither_dolfinx_nor_mpi():
 def test_a_run_warns_where_its_assumptions_fail(tmp_path):
     changes = {"material.yield_strength": 60, "mesh.refinement": 0.5, "growth.until_a": 52, "time.refinement": 0.5}
     changes["growth.law"] = {"kind": "paris", "C": 1e-9, "n": 2, "rate_unit": "m/cycle", "K_unit": "MPa m^0.5"}
-    warnings = " ".join(weldsim.run(weldsim.load_case(CASES / "cts_mixed_mode.toml", changes), tmp_path).summary["warnings"])
+    warnings = " ".join(
+        weldsim.run(weldsim.load_case(CASES / "cts_mixed_mode.toml", changes), tmp_path).summary["warnings"]
+    )
     assert "small-scale yielding" in warnings
     assert "grown straight" in warnings

@@ -19,7 +19,9 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, seed):
     rows = [[heading, pick("yy", "YY [N/mm²]"), "gauge"]]
     rows += [[f"{x * scale:.12g}".replace(".", mark), f"{stress}".replace(".", mark), "A"] for x, stress in values]
     lines = [delimiter.join(quote + row[column] + quote for column in order) for row in rows]
-    text = "\n".join([*pick([], ["Stress at 20 °C, by hole drilling", ""]), *lines[:5], *pick([], [""]), *lines[5:], ""])
+    text = "\n".join(
+        [*pick([], ["Stress at 20 °C, by hole drilling", ""]), *lines[:5], *pick([], [""]), *lines[5:], ""]
+    )
     path = tmp_path / "table.csv"
     path.write_text(text, encoding=pick("utf-8", "utf-8-sig", "utf-16", "cp1252"), newline=pick("\n", "\r\n", "\r"))
     columns = read_columns(path, UNITS)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from weldsim.progress import Stopwatch, log, speaking
 from weldsim.report.headlines import headline_text
 from weldsim.results.folder import OutputFolder
 from weldsim.results.reader import Results
+from weldsim.results.records import Snapshot, WeldOutcome
 from weldsim.welding.simulation import Welding
 
 
@@ -52,13 +54,18 @@ def _weld(comm: MPI.Comm, plan: Plan, folder: OutputFolder, clock: Stopwatch) ->
     assert plan.process is not None
     welding = Welding(comm, plan.process, clock)
     for snapshot in welding.run():
-        outcome = welding.outcome()
-        on_root(comm, lambda: folder.add_step(welding.mesh, snapshot, outcome))  # noqa: B023, as it is called at once
-    if not (study := plan.crack):
-        return None
-    return from_root(
-        comm, lambda: PlaneTraction.from_field(welding.mesh.only(snapshot.present), snapshot.fields["stress"], study.end)
-    )
+        on_root(comm, partial(_keep_step, folder, snapshot, welding.outcome()))
+    return from_root(comm, partial(_crack_plane, snapshot, plan.crack.end)) if plan.crack else None
+
+
+def _keep_step(folder: OutputFolder, snapshot: Snapshot | None, outcome: WeldOutcome) -> None:
+    assert snapshot is not None
+    folder.add_step(snapshot, outcome)
+
+
+def _crack_plane(last: Snapshot | None, length: float) -> PlaneTraction:
+    assert last is not None
+    return PlaneTraction.from_field(last.metal, last.fields["stress"], length)
 
 
 def _crack(comm: MPI.Comm, plan: Plan, residual: PlaneTraction | None, folder: OutputFolder) -> None:

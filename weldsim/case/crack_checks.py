@@ -45,11 +45,11 @@ def _lengths(case: Definition, start: float) -> Iterator[Fault]:
     if case.growth and case.growth.until_a <= start:
         yield "growth.until_a", f"is {case.growth.until_a:g} mm; give more than crack.a, which is {start:g} mm"
     if case.residual:
-        x, end = case.residual.profile.x, max(lengths.values())
-        if x[0] > part.tolerance or x[-1] < end - part.tolerance:
-            yield "residual.profile", f"covers x from {x[0]:g} to {x[-1]:g} mm; extend it from 0 to {end:g} mm"
-        elif x[-1] > 2 * part.length:
-            yield "residual.profile", f"reaches x = {x[-1]:g} mm, far beyond the part; check the unit of x"
+        (first, *_, last), end = case.residual.profile.x, max(lengths.values())
+        if first > part.tolerance or last < end - part.tolerance:
+            yield "residual.profile", f"covers x from {first:g} to {last:g} mm; extend it from 0 to {end:g} mm"
+        elif last > 2 * part.length:
+            yield "residual.profile", f"reaches x = {last:g} mm, far beyond the part; check the unit of x"
 
 
 def _load(case: Definition, load: Load) -> Iterator[Fault]:
@@ -75,6 +75,9 @@ def _overloads(case: Definition, load: Load, start: float) -> Iterator[Fault]:
     for index, overload in enumerate(load.overloads):
         if not start <= overload.at_a < case.growth.until_a:
             span = f"from {start:g} to below {case.growth.until_a:g} mm"
-            yield f"load.overloads[{index}].at_a", f"is {overload.at_a:g} mm, which the crack does not pass; give {span}"
+            yield (
+                f"load.overloads[{index}].at_a",
+                f"is {overload.at_a:g} mm, which the crack does not pass; give {span}",
+            )
         if wheeler.model is None and (load.angle if overload.angle is None else overload.angle):
             yield "growth.retardation.model", 'is missing, and an overload has mode II in it; give "I" or "II"'

@@ -35,7 +35,9 @@ def _place(holder: Any, part: str, key: str) -> str | int:
         raise ValueError(f'{key}: "{part}" is looked for within a single value; set that value whole')
     if part.isdecimal() and int(part) < len(holder):
         return int(part)
-    named = [at for at, item in enumerate(holder) if isinstance(item, dict) and item.get("name", item.get("kind")) == part]
+    named = [
+        at for at, item in enumerate(holder) if isinstance(item, dict) and item.get("name", item.get("kind")) == part
+    ]
     if len(named) != 1:
         raise ValueError(f'{key}: "{part}" does not pick one item; give its number, from 0 to {len(holder) - 1}')
     return named[0]

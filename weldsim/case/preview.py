@@ -35,5 +35,6 @@ def _sizes(plan: Plan) -> Iterator[str]:
     if study := plan.crack:
         mesh, _ = mesh_crack(study.part, study.start, study.mesh_refinement)
         unknowns.append(mesh.points.size)
-        yield f"Crack: {len(mesh.cells):,} cells and {mesh.points.size:,} unknowns; lengths to solve: {len(study.lengths)}."
+        size = f"{len(mesh.cells):,} cells and {mesh.points.size:,} unknowns"
+        yield f"Crack: {size}; lengths to solve: {len(study.lengths)}."
     yield f"Memory: about {_BASE_MEMORY + _MEMORY_PER_UNKNOWN * max(unknowns):.1f} GB on one rank."

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from weldsim.case.fields import Flag, Length, Name, Point, Property, Section, Table, Temperature
+from weldsim.case.fields import Flag, Name, Point, Property, Section, Table, Temperature
 from weldsim.case.units import Unit
 
 
@@ -21,7 +21,9 @@ class Clamp(Section):
 
 class Friedman(Section):
     kind: Literal["friedman"]
-    radius: Length = Field(description="Where the flux has fallen to 5 % of its peak")
+    radius: Annotated[float, Field(ge=0.01, le=1e4), Unit("mm")] = Field(
+        description="Where the flux has fallen to 5 % of its peak"
+    )
     truncate: Flag = Field(True, description="No flux beyond `radius`, so 95.02 % of the power is deposited")
 
 
@@ -32,7 +34,7 @@ class NamedStep(Section):
 class Weld(NamedStep):
     kind: Literal["weld"]
     path: tuple[Point, ...] = Field(min_length=2, description="Corners of the path, on the top or the bottom face")
-    speed: Annotated[float, Field(gt=0), Unit("mm/s")]
+    speed: Annotated[float, Field(gt=0, le=1e4), Unit("mm/s")]
     power: Annotated[float, Field(gt=0), Unit("W")] | None = Field(None, description="Net power")
     current: Annotated[float, Field(gt=0), Unit("A")] | None = Field(None, description="In place of `power`")
     voltage: Annotated[float, Field(gt=0), Unit("V")] | None = Field(None, description="In place of `power`")

@@ -49,7 +49,10 @@ def _holes(part: Part) -> Iterator[Fault]:
             yield f"geometry.holes[{second}]", f"is not clear of hole {first}; move them apart"
     sides = part.length, part.width, part.thickness
     if max(sides) > 1e4 * min(sides) or not 0.01 <= min(sides) <= max(sides) <= 1e5:
-        yield "geometry", f"measures {sides[0]:g} × {sides[1]:g} × {sides[2]:g} mm; a bare length is in mm, so check the units"
+        yield (
+            "geometry",
+            f"measures {sides[0]:g} × {sides[1]:g} × {sides[2]:g} mm; a bare length is in mm, so check the units",
+        )
 
 
 def _properties(case: Definition) -> Iterator[Fault]:
@@ -113,10 +116,15 @@ def _sequence(case: Definition, part: Part) -> Iterator[Fault]:
         if isinstance(step, ChangeClamps):
             for name in step.clamps or ():
                 if name not in case.clamps:
-                    yield f"{key}.clamps", f'there is no clamp "{name}"; choose from {", ".join(case.clamps) or "[clamps]"}'
+                    yield (
+                        f"{key}.clamps",
+                        f'there is no clamp "{name}"; choose from {", ".join(case.clamps) or "[clamps]"}',
+                    )
                 elif step.kind == "release" and name not in holding[index]:
                     yield f"{key}.clamps", f'"{name}" is released already; delete it here'
-            if step.kind == "clamp" and (holding[index] & set(step.clamps or ()) or holding[index] == holding[index + 1]):
+            if step.kind == "clamp" and (
+                holding[index] & set(step.clamps or ()) or holding[index] == holding[index + 1]
+            ):
                 yield key, "sets a clamp that holds already, as all do from the start; put a release step before it"
         if isinstance(step, Remove) and (not part.holes or any(isinstance(s, Remove) for s in case.steps[:index])):
             yield key, "there are no holes left to remove; add geometry.holes, or delete the step"

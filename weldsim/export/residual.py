@@ -17,7 +17,9 @@ def export_residual(source: Path, path: Path, dialect: Dialect, force: bool) -> 
     case = Definition.model_validate(results.case)
     material = solid_material(case)
     if not material or len(results.steps) < max(len(case.steps), 1):
-        raise CaseError(f"{source}: holds no residual stress; export a finished run that has steps and solves the stress")
+        raise CaseError(
+            f"{source}: holds no residual stress; export a finished run that has steps and solves the stress"
+        )
     step = f"steps/{results.steps[-1]}"
     present = results.array(f"{step}/present") > 0
     mesh = HexMesh(results.array("mesh/points"), results.array("mesh/cells")).only(present)
@@ -36,6 +38,8 @@ def export_residual(source: Path, path: Path, dialect: Dialect, force: bool) -> 
         low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
         corners = {(1, 3): low, (2, 3): np.where([1, 0, 0], high, low), (3, 3): np.where([0, 1, 0], high, low)}
         with deck.step():
-            deck.card("BOUNDARY", [[np.abs(mesh.points - at).sum(axis=1).argmin() + 1, *axes] for axes, at in corners.items()])
+            deck.card(
+                "BOUNDARY", [[np.abs(mesh.points - at).sum(axis=1).argmin() + 1, *axes] for axes, at in corners.items()]
+            )
             deck.card("TEMPERATURE", temperatures)
             deck.output(True)

@@ -26,7 +26,9 @@ def export_welding(comm: MPI.Comm, case: Case, path: Path, dialect: Dialect, for
     """Collective: solve the heat, and write each increment as a step."""
     process = make_plan(case._definition).process
     if not (process and process.solid):
-        raise CaseError(f"{case._source}: steps: there is no weld stress to export; add steps and mechanical properties")
+        raise CaseError(
+            f"{case._source}: steps: there is no weld stress to export; add steps and mechanical properties"
+        )
     if np.isfinite(process.solid.annealing_temperature) and dialect == "calculix":
         log.warning("Warning: CalculiX does not anneal molten metal, so its stress will differ from weldsim's.")
     with ExitStack() as stack:

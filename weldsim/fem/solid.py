@@ -45,7 +45,9 @@ class Solid:
     def force(self, stress: Array) -> Array:
         """Collective: the internal force ∫ Bᵀ σ dV."""
         kernels.slopes_from_stress(stress, self.inverse, self.weights, self._at_points)
-        np.matmul(self._at_points.reshape(-1, self._slopes.shape[1]), self._slopes.T, out=self._at_nodes.reshape(-1, 20))
+        np.matmul(
+            self._at_points.reshape(-1, self._slopes.shape[1]), self._slopes.T, out=self._at_nodes.reshape(-1, 20)
+        )
         force = np.zeros(3 * self.nodes.count)
         kernels.scatter(self._at_nodes, self.nodes.cells, force)
         return self.nodes.summed(force, 3)

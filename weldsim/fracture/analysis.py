@@ -37,7 +37,8 @@ def solve_crack(
     domain, front = Domain(comm, mesh), comm.bcast(front)
     body = ElasticBody(domain, study.elasticity, study.solver)
     integrals = DomainIntegrals(domain, front, study.elasticity)
-    applied, released, fields = {}, None, {}
+    applied, released = {}, None
+    fields: dict[str, Array] = {}
     for angle in study.angles:
         displacement = body.displacement_under(_applied_loads(domain, study, angle))
         applied[angle] = integrals.evaluate(displacement)

@@ -1,6 +1,7 @@
 """K between the lengths at which it was solved."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class IntensityCurves:
 
         lengths = [solution.a for solution in solutions]
         self._splines = {
-            angle: CubicSpline(lengths, [[*each.applied[angle].mean[:2], each.residual_opening] for each in solutions])
+            angle: CubicSpline(lengths, [astuple(each.peak(angle)) for each in solutions])
             for angle in solutions[0].applied
         }
 

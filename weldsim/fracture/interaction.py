@@ -4,7 +4,7 @@ import numpy as np
 
 from weldsim.arrays import Array
 from weldsim.fem.domain import Domain
-from weldsim.fem.faces import faces, sides_where
+from weldsim.fem.faces import faces, side_centres
 from weldsim.fracture.asymptotic import displacement_gradients
 from weldsim.fracture.transfer import PlaneTraction
 from weldsim.materials.solid import Elasticity
@@ -33,8 +33,8 @@ class DomainIntegrals:
         jacobians = domain.jacobians(self._points, cells)
         self._weighted_slopes = HEX8.gradients(self._points) @ np.linalg.inv(jacobians)
         self._weighted_slopes *= (np.linalg.det(jacobians) * weights)[..., None, None]
-        on_surface = [sides_where(domain, lambda x, z=z: np.isclose(x[..., 2], z)) for z in front.levels[[0, -1]]]
-        self._surfaces = list(faces(domain, (on_surface[0] | on_surface[1]) & near[:, None], 4))
+        on_surface = np.isclose(side_centres(domain)[..., 2:], front.levels[[0, -1]]).any(axis=-1)
+        self._surfaces = list(faces(domain, on_surface & near[:, None], 4))
 
     def evaluate(self, displacement: Array, released: PlaneTraction | None = None) -> Intensities:
         """Collective: from the displacement at each cell's nodes, and the stress that the crack faces let go of."""
@@ -42,7 +42,9 @@ class DomainIntegrals:
         shares = np.einsum("mcpj,cpnj->cnm", flux, self._weighted_slopes)
         for face in self._surfaces:
             outflow = (self._flux(displacement, face.cells, face.reference) * face.normals).sum(axis=-1) * face.weights
-            shares[np.searchsorted(self._cells, face.cells)] -= np.moveaxis(outflow @ HEX8.values(face.reference), 0, -1)
+            shares[np.searchsorted(self._cells, face.cells)] -= np.moveaxis(
+                outflow @ HEX8.values(face.reference), 0, -1
+            )
         elasticity, levels = self._elasticity, self._front.levels
         modulus = elasticity.plane_strain_modulus
         integrals = total(self._domain.comm, np.einsum("cnrz,cnm->rzm", self._q, shares))

@@ -42,7 +42,9 @@ def _pin(domain: Domain, rim: Sequence[Faces], centre: Array, force: Array) -> A
         outward = face.points[..., :2] - centre
         outward /= np.linalg.norm(outward, axis=-1, keepdims=True)
         cosine = np.maximum(outward @ force, 0)
-        return outward[..., None] * np.stack([cosine, cosine * (outward @ [-force[1], force[0]])], axis=-1)[..., None, :]
+        return (
+            outward[..., None] * np.stack([cosine, cosine * (outward @ [-force[1], force[0]])], axis=-1)[..., None, :]
+        )
 
     resultants = sum((np.einsum("cp,cpik->ik", face.weights, pressures(face)) for face in rim), np.zeros((2, 2)))
     mix = np.linalg.solve(total(domain.comm, resultants), force)

@@ -30,5 +30,7 @@ class Curve:
     def floored(self, least: float) -> "Curve":
         """The larger of this curve and `least`, with a point added wherever the two cross."""
         cross = np.flatnonzero((self.y[:-1] - least) * (self.y[1:] - least) < 0)
-        x = np.union1d(self.x, self.x[cross] + (least - self.y[cross]) * np.diff(self.x)[cross] / np.diff(self.y)[cross])
+        x = np.union1d(
+            self.x, self.x[cross] + (least - self.y[cross]) * np.diff(self.x)[cross] / np.diff(self.y)[cross]
+        )
         return Curve(x, np.maximum(self(x), least))

@@ -26,7 +26,9 @@ class ElasticBody:
         self.tangent[..., :2] = elasticity.lame, elasticity.shear
         self._hooke = 2 * elasticity.shear * np.eye(6)
         self._hooke[:3, :3] += elasticity.lame
-        self._solver = choose_solver(solid, "auto" if settings.method == "newton" else settings.method, "crack_", linear=True)
+        self._solver = choose_solver(
+            solid, "auto" if settings.method == "newton" else settings.method, "crack_", linear=True
+        )
 
     def displacement_under(self, loads: Array) -> Array:
         """At the 20 nodes of each cell."""

@@ -17,7 +17,7 @@ class Supports:
         points = nodes.points[: nodes.owned]
         span = largest(self._comm, np.abs(points))
         self._mass = np.repeat(solid.node_volumes(), 3)
-        held = np.zeros((nodes.owned, 3), bool)
+        held: Array = np.zeros((nodes.owned, 3), bool)
         for fixture in fixtures:
             held[np.ix_(fixture.holds(points, 1e-6 * span), fixture.axes)] = True
         held[:, 1] |= half & (np.abs(points[:, 1]) < 1e-9 * span)

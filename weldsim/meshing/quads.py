@@ -99,7 +99,9 @@ def mesh_plan(plan: Plan) -> tuple[Quads, Array]:
         with _session(algorithm) as gmsh:
             _draw(gmsh, plan)
             # Every cell is split once at the end, which leaves only quadrilaterals, so gmsh aims at twice the size.
-            gmsh.model.mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _size, s=scale: 2 * s * plan.size(np.array([x, y])))
+            gmsh.model.mesh.setSizeCallback(
+                lambda _dim, _tag, x, y, _z, _size, s=scale: 2 * s * plan.size(np.array([x, y]))
+            )
             try:
                 gmsh.model.mesh.generate(2)
             except Exception:  # gmsh raises nothing more specific

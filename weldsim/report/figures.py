@@ -46,7 +46,7 @@ def pictures(results: Results) -> Iterator[Picture]:
 
 
 def _axes(across: str, up: str) -> Axes:
-    axes = Figure(figsize=(8, 3.6)).add_axes((0.09, 0.14, 0.65, 0.82), xlabel=across, ylabel=up)
+    axes = Figure(figsize=(8, 3.6)).add_axes((0.09, 0.14, 0.63, 0.82), xlabel=across, ylabel=up)
     axes.grid(color="#e4e4e4")
     axes.spines[["top", "right"]].set_visible(False)
     count = len(_COLOURS) * len(_DASHES)
@@ -56,7 +56,9 @@ def _axes(across: str, up: str) -> Axes:
 
 def _picture(axes: Axes, title: str, caption: str) -> Picture:
     lines = axes.get_lines()[:14]
-    axes.legend(lines, [str(line.get_label()) for line in lines], loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    axes.legend(
+        lines, [str(line.get_label()) for line in lines], loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+    )
     buffer = io.BytesIO()
     axes.figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})  # type: ignore[union-attr]
     return Picture(title, caption, b64encode(buffer.getvalue()).decode())
@@ -87,9 +89,11 @@ def _weld_line(results: Results) -> tuple[np.ndarray, np.ndarray]:
     return ends, np.array([low, high])
 
 
-def _through_thickness(results: Results, step: str, ends: np.ndarray, thickness: float) -> tuple[np.ndarray, np.ndarray]:
+def _through_thickness(
+    results: Results, step: str, ends: np.ndarray, thickness: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Points along a line, and the stress there averaged through the thickness."""
-    line = np.linspace(*ends, 181)
+    line = np.linspace(ends[0], ends[1], 181)
     points = np.repeat(line[:, None], 8, axis=1)
     points[..., 2] = (np.arange(8) + 0.5) * thickness / 8
     return line, results.sample(step, "stress", points).mean(axis=1)

@@ -30,7 +30,10 @@ def headlines(summary: Mapping[str, Any]) -> Iterator[Line]:
             yield "Effective ΔK", f"{crack['delta_K_eff']:.2f} MPa√m; the crack would turn by {crack['kink_deg']:.1f}°"
     if life := summary.get("life"):
         end = f"a = {life['final_a_mm']:.4g} mm"
-        yield "Life", f"the crack stops at {end}" if life["cycles"] is None else f"{life['cycles']:,.0f} cycles to {end}"
+        yield (
+            "Life",
+            f"the crack stops at {end}" if life["cycles"] is None else f"{life['cycles']:,.0f} cycles to {end}",
+        )
         if len({life[key] for key in ("cycles", *_LIVES)}) > 1:
             for key, label in _LIVES.items():
                 yield label, "the crack stops" if life[key] is None else f"{life[key]:,.0f} cycles"
@@ -40,7 +43,10 @@ def _weld(summary: Mapping[str, Any]) -> Iterator[Line]:
     yield "Peak temperature", f"{summary['peak_temperature_C']:.0f} °C"
     for name, step in summary["steps"].items():
         if zone := step.get("fusion_zone"):
-            yield "Fusion zone", f"{zone['width_mm']:.1f} mm wide and {zone['depth_mm']:.1f} mm deep, halfway along {name}"
+            yield (
+                "Fusion zone",
+                f"{zone['width_mm']:.1f} mm wide and {zone['depth_mm']:.1f} mm deep, halfway along {name}",
+            )
         elif "fusion_zone" in step:
             yield "Fusion zone", f"none for {name}, as the material has no melting range"
     if residual := summary.get("residual"):
@@ -52,7 +58,13 @@ def _weld(summary: Mapping[str, Any]) -> Iterator[Line]:
 
 def checks(summary: Mapping[str, Any]) -> Iterator[Line]:
     if energy := summary.get("energy"):
-        shown = ["nominal", "deposited", "stored", "lost", *(name for name in ("furnace", "removed") if energy[f"{name}_J"])]
+        shown = [
+            "nominal",
+            "deposited",
+            "stored",
+            "lost",
+            *(name for name in ("furnace", "removed") if energy[f"{name}_J"]),
+        ]
         books = ", ".join(f"{name} {round(energy[f'{name}_J']):,}" for name in shown)
         yield "Energy", f"{books} J; closes within {abs(energy['error']):.3%}"
     if (imbalance := summary.get("residual", {}).get("imbalance")) is not None:

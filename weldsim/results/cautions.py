@@ -22,7 +22,7 @@ def weld_cautions(process: Process, last: Snapshot, summary: Summary, cracked: b
             yield f"The energy balance is out by {energy['error']:.1%}. Raise time.refinement."
         expected = sum(torch.source.deposited_power * torch.duration for torch in process.torches.values())
         if energy["deposited_J"] < 0.95 * expected:
-            yield f"{1 - energy['deposited_J'] / expected:.0%} of the torch's heat fell beside the part. Check the path."
+            yield f"{1 - energy['deposited_J'] / expected:.0%} of the torch's heat misses the part. Check the path."
     if summary["peak_temperature_C"] > _BOILING:
         yield f"The metal reaches {summary['peak_temperature_C']:.0f} °C and would boil. Check power, speed and radius."
     for name, step in summary["steps"].items():
@@ -41,7 +41,7 @@ def weld_cautions(process: Process, last: Snapshot, summary: Summary, cracked: b
 def crack_cautions(solutions: Sequence[CrackSolution], part: Part, yield_strength: float | None) -> Iterator[str]:
     if (spread := max(each.ring_spread for each in solutions)) > 0.02:
         yield f"K differs by {spread:.1%} between rings. Raise mesh.refinement."
-    peaks = [(each.a, each.peak) for each in solutions]
+    peaks = [(each.a, each.peak()) for each in solutions]
     if shut := [each.a for each in solutions if each.usual and each.residual_opening < -abs(each.usual.mean[0])]:
         yield f"At a = {shut[0]:.4g} mm the residual stress holds the crack shut even at peak load."
     for each in solutions:
@@ -53,7 +53,7 @@ def crack_cautions(solutions: Sequence[CrackSolution], part: Part, yield_strengt
             )
             break
     if yield_strength and (beyond := [a for a, peak in peaks if _yields(peak, part.length - a, yield_strength)]):
-        yield f"From a = {beyond[0]:.4g} mm the ligament is too short for small-scale yielding, and K may understate growth."
+        yield f"From a = {beyond[0]:.4g} mm the crack is beyond small-scale yielding, and K may understate growth."
 
 
 def life_cautions(intensity: Intensity, service: Service, part: Part) -> Iterator[str]:

@@ -10,7 +10,6 @@ from weldsim.case.loader import Case
 from weldsim.case.plan import Plan
 from weldsim.errors import CaseError
 from weldsim.fatigue.life import GrowthCurve, Intensity
-from weldsim.meshing.hexahedra import HexMesh
 from weldsim.progress import log
 from weldsim.results import cautions, summary
 from weldsim.results.reader import Results, open_results
@@ -42,16 +41,16 @@ class OutputFolder:
         self._solutions: list[CrackSolution] = []
         self._warnings: list[str] = []
 
-    def add_step(self, mesh: HexMesh, snapshot: Snapshot, outcome: WeldOutcome) -> None:
+    def add_step(self, snapshot: Snapshot, outcome: WeldOutcome) -> None:
         process = self._plan.process
         assert process is not None
         if not self._steps:
-            self._writer.mesh(mesh)
+            self._writer.mesh(snapshot.mesh)
         self._writer.step(len(self._steps), snapshot)
         self._writer.history(outcome)
-        self._steps[snapshot.name] = summary.step_summary(process, mesh, snapshot, outcome)
+        self._steps[snapshot.name] = summary.step_summary(process, snapshot, outcome)
         if len(self._steps) == len(process.steps):
-            self._summary |= summary.weld_summary(process, mesh, snapshot, outcome, self._steps)
+            self._summary |= summary.weld_summary(process, snapshot, outcome, self._steps)
             self._warnings += cautions.weld_cautions(process, snapshot, self._summary, self._plan.crack is not None)
 
     def add_crack(self, solution: CrackSolution) -> None:

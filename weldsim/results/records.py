@@ -8,6 +8,8 @@ from weldsim.arrays import Array
 from weldsim.fatigue.driving import Peak
 from weldsim.meshing.hexahedra import HexMesh
 
+_LEAST_SLIDING = 2e-3  # of K_I. Less is the asymmetry of the mesh, and must not move a crack that is shut
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -16,10 +18,15 @@ class Snapshot:
     name: str
     kind: str
     time: float
+    mesh: HexMesh
     present: Array  # per cell
     fields: dict[str, Array]  # at the nodes
     point_stress: Array | None  # at the 2 × 2 × 2 quadrature points of each cell
     out_of_balance: float | None
+
+    @property
+    def metal(self) -> HexMesh:
+        return self.mesh.only(self.present)
 
 
 @dataclass(frozen=True)
@@ -86,11 +93,11 @@ class CrackSolution:
     def residual_opening(self) -> float:
         return float(self.residual.mean[0]) if self.residual else 0.0
 
-    @property
-    def peak(self) -> Peak:
-        """Under the usual load, averaged along the front."""
-        applied = self.usual.mean if self.usual else np.zeros(3)
-        return Peak(applied[0], applied[1], np.array(self.residual_opening))
+    def peak(self, angle: float | None = None) -> Peak:
+        """Averaged along the front, by default under the usual load."""
+        load = self.usual if angle is None else self.applied[angle]
+        opening, sliding, _ = map(np.asarray, load.mean if load else np.zeros(3))
+        return Peak(opening, sliding * (abs(sliding) > _LEAST_SLIDING * abs(opening)), np.array(self.residual_opening))
 
     @property
     def ring_spread(self) -> float:

@@ -52,7 +52,10 @@ def imbalance(mesh: HexMesh, stress: Array, part: Part, least_stress: float) -> 
     """The larger net force across y = 0 and across the middle of x, over the integral of the stress's magnitude."""
     shares = []
     for axis, cut in ((0, part.length / 2), (1, 0.0)):
-        spans = [np.linspace(*ends, 2 * count + 1)[1::2] for ends, count in zip(part.bounds.T, (300, 300, 12), strict=True)]
+        spans = [
+            np.linspace(ends[0], ends[1], 2 * count + 1)[1::2]
+            for ends, count in zip(part.bounds.T, (300, 300, 12), strict=True)
+        ]
         spans[axis] = np.array([cut])
         normal = sample(mesh, stress[:, axis], np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1).reshape(-1, 3))
         shares.append(abs(np.nanmean(normal)) / max(np.nanmean(np.abs(normal)), least_stress))

@@ -9,7 +9,6 @@ import numpy as np
 from weldsim.arrays import COMPONENTS, ROOT_METRE, von_mises
 from weldsim.fatigue.life import GrowthCurve, Service
 from weldsim.fracture.kink import kink_angle
-from weldsim.meshing.hexahedra import HexMesh
 from weldsim.meshing.locate import sample
 from weldsim.results.records import CrackSolution, Snapshot, WeldOutcome
 from weldsim.results.sections import fusion_zone, imbalance
@@ -18,11 +17,15 @@ from weldsim.welding.process import Process
 Summary = dict[str, Any]
 
 
-def step_summary(process: Process, mesh: HexMesh, snapshot: Snapshot, outcome: WeldOutcome) -> Summary:
+def step_summary(process: Process, snapshot: Snapshot, outcome: WeldOutcome) -> Summary:
     """`outcome` holds the history up to the end of this step."""
-    fields, metal = snapshot.fields, mesh.only(snapshot.present)
+    fields, metal = snapshot.fields, snapshot.metal
     nodes = np.unique(metal.cells)
-    step: Summary = {"kind": snapshot.kind, "time_s": snapshot.time, "max_temperature_C": fields["temperature"][nodes].max()}
+    step: Summary = {
+        "kind": snapshot.kind,
+        "time_s": snapshot.time,
+        "max_temperature_C": fields["temperature"][nodes].max(),
+    }
     probes = {
         name: {"temperature_C": cycle[-1], "peak_temperature_C": cycle.max()} for name, cycle in outcome.cycles.items()
     }
@@ -40,24 +43,27 @@ def step_summary(process: Process, mesh: HexMesh, snapshot: Snapshot, outcome: W
     return step | {"probes": probes}
 
 
-def weld_summary(process: Process, mesh: HexMesh, last: Snapshot, outcome: WeldOutcome, steps: Summary) -> Summary:
-    part, summary = process.mesher.part, {"peak_temperature_C": outcome.hottest.max()}
+def weld_summary(process: Process, last: Snapshot, outcome: WeldOutcome, steps: Summary) -> Summary:
+    part = process.mesher.part
+    summary: Summary = {"peak_temperature_C": outcome.hottest.max()}
     if energy := outcome.energy:
         summary["energy"] = {f"{name}_J": joules for name, joules in asdict(energy).items()} | {"error": energy.error}
     melting, peak = process.thermal.melting if process.thermal else None, last.fields["peak_temperature"]
     zones = {
-        name: {"fusion_zone": fusion_zone(mesh, peak, melting.liquidus, torch, part) if melting else None}
+        name: {"fusion_zone": fusion_zone(last.mesh, peak, melting.liquidus, torch, part) if melting else None}
         for name, torch in process.torches.items()
     }
     summary["steps"] = {name: step | zones.get(name, {}) for name, step in steps.items()}
     if process.solid:
-        metal, stress = mesh.only(last.present), last.fields["stress"]
+        metal, stress = last.metal, last.fields["stress"]
         nodes = np.unique(metal.cells)
         summary["residual"] = {
             "max_stress_MPa": dict(zip(COMPONENTS, stress[nodes].max(axis=0), strict=True)),
             "min_stress_MPa": dict(zip(COMPONENTS, stress[nodes].min(axis=0), strict=True)),
             "out_of_plane_mm": np.ptp(last.fields["displacement"][nodes, 2]),
-            "imbalance": imbalance(metal, stress, part, 0.01 * process.solid.stress_scale) if process.ends_free else None,
+            "imbalance": imbalance(metal, stress, part, 0.01 * process.solid.stress_scale)
+            if process.ends_free
+            else None,
         }
     return summary | {"work": outcome.counts}
 
@@ -65,7 +71,7 @@ def weld_summary(process: Process, mesh: HexMesh, last: Snapshot, outcome: WeldO
 def crack_summary(solution: CrackSolution, ratio: float | None) -> Summary:
     crack = {"a_mm": solution.a, "K_res": solution.residual_opening / ROOT_METRE, "ring_spread": solution.ring_spread}
     if solution.usual and ratio is not None:
-        peak = solution.peak
+        peak = solution.peak()
         crack |= dict(zip(("K_I", "K_II", "K_III"), solution.usual.mean / ROOT_METRE, strict=True))
         crack["G"] = solution.usual.release
         crack["K_eq"] = float(peak.equivalent) / ROOT_METRE

@@ -40,7 +40,11 @@ class ResultsWriter:
 
     def step(self, index: int, snapshot: Snapshot) -> None:
         group = f"steps/{snapshot.name}"
-        state = {"time": (snapshot.time, "s"), "present": (snapshot.present.astype(np.uint8), "1"), "index": (index, "1")}
+        state = {
+            "time": (snapshot.time, "s"),
+            "present": (snapshot.present.astype(np.uint8), "1"),
+            "index": (index, "1"),
+        }
         if snapshot.point_stress is not None:
             state["point_stress"] = snapshot.point_stress, "MPa"
         self._write(_fields(group, snapshot.fields) | {f"{group}/{name}": entry for name, entry in state.items()})

@@ -17,7 +17,9 @@ def write_xdmf(results: Results, path: Path) -> None:
     if "crack/initial/cells" in results.names:
         frames.append(("crack", "crack/initial", "crack/initial"))
     root = Element("Xdmf", Version="3.0")
-    series = SubElement(SubElement(root, "Domain"), "Grid", Name="weldsim", GridType="Collection", CollectionType="Temporal")
+    series = SubElement(
+        SubElement(root, "Domain"), "Grid", Name="weldsim", GridType="Collection", CollectionType="Temporal"
+    )
     with h5py.File(path.with_suffix(".h5"), "w") as data:
 
         def store(parent: Element, name: str, values: Array) -> None:
@@ -34,9 +36,15 @@ def write_xdmf(results: Results, path: Path) -> None:
             used, cells = np.unique(cells, return_inverse=True)
             grid = SubElement(series, "Grid", Name=title, GridType="Uniform")
             SubElement(grid, "Time", Value=str(number))  # several steps may end at one time
-            topology = SubElement(grid, "Topology", TopologyType="Hexahedron_20", NumberOfElements=str(cells.size // 20))
+            topology = SubElement(
+                grid, "Topology", TopologyType="Hexahedron_20", NumberOfElements=str(cells.size // 20)
+            )
             store(topology, f"{number}/cells", cells.reshape(-1, 20).astype(np.int32))
-            store(SubElement(grid, "Geometry", GeometryType="XYZ"), f"{number}/points", results.array(f"{mesh}/points")[used])
+            store(
+                SubElement(grid, "Geometry", GeometryType="XYZ"),
+                f"{number}/points",
+                results.array(f"{mesh}/points")[used],
+            )
             for name, values in _fields(results, group).items():
                 kind = "Vector" if values.ndim > 1 else "Scalar"
                 attribute = SubElement(grid, "Attribute", Name=name, AttributeType=kind, Center="Node")

@@ -1,4 +1,4 @@
-"""One cycle of PETSc's algebraic multigrid on the linear cells: the coarse solve whose cost grows with the mesh alone."""
+"""One cycle of PETSc's algebraic multigrid on the linear cells: the coarse solve for large meshes."""
 
 import numpy as np
 

@@ -70,7 +70,9 @@ def _add_blocks(
                 both = shear * (g[a, 0, q] * g[b, 0, q] + g[a, 1, q] * g[b, 1, q] + g[a, 2, q] * g[b, 2, q])
                 for i in range(3):
                     for k in range(3):
-                        entry = lame * g[a, i, q] * g[b, k, q] + shear * g[a, k, q] * g[b, i, q] - mg[a, i, q] * mg[b, k, q]
+                        entry = (
+                            lame * g[a, i, q] * g[b, k, q] + shear * g[a, k, q] * g[b, i, q] - mg[a, i, q] * mg[b, k, q]
+                        )
                         blocks[cells[c, a], apart, i, k] += entry + (both if i == k else 0.0)
 
 

@@ -24,12 +24,12 @@ class Stiffness:
         rows, columns = np.repeat(np.arange(nodes.owned), lengths), columns[: lengths.sum()]
         local = np.bincount(rows[(columns >= rows * upper_only) & (columns < nodes.owned)], minlength=nodes.owned)
         remote = np.bincount(rows[columns >= nodes.owned], minlength=nodes.owned)
-        counts = (local.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else 0
+        counts = (local.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else ()
         if upper_only:
-            self.matrix = PETSc.Mat().createSBAIJ((size, size), 3, nnz=counts, comm=nodes.comm)
+            self.matrix = PETSc.Mat().createSBAIJ((size, size), 3, nnz=counts or 0, comm=nodes.comm)
             self.matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
         else:
-            by_row = tuple(np.repeat(3 * count, 3) for count in counts) if counts else 0
+            by_row = tuple(np.repeat(3 * count, 3) for count in counts) or 0
             self.matrix = PETSc.Mat().createAIJ((size, size), 3, nnz=by_row, comm=nodes.comm)
         self.matrix.setOption(PETSc.Mat.Option.SPD, True)
         self._numbers = index_map.local_to_global(nodes.cells.ravel()).astype(PETSc.IntType).reshape(nodes.cells.shape)

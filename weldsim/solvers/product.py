@@ -84,7 +84,11 @@ def _stress(d: Array, s: Array) -> None:
         xz = ua * az + ub * bz + uc * cz + wa * ax + wb * bx + wc * cx
         pressure, along = lame * (xx + yy + zz), m0 * xx + m1 * yy + m2 * zz + m3 * xy + m4 * yz + m5 * xz
         twice = shear + shear
-        xx, yy, zz = pressure + twice * xx - along * m0, pressure + twice * yy - along * m1, pressure + twice * zz - along * m2
+        xx, yy, zz = (
+            pressure + twice * xx - along * m0,
+            pressure + twice * yy - along * m1,
+            pressure + twice * zz - along * m2,
+        )
         xy, yz, xz = shear * xy - along * m3, shear * yz - along * m4, shear * xz - along * m5
         s[w] = xx * ax + xy * ay + xz * az
         s[_W + w] = xy * ax + yy * ay + yz * az

@@ -44,7 +44,10 @@ class Deposit:
             near = np.linalg.norm(middles - centres[samples // 2], axis=1) < source.reach + sizes + travel
             x, y = face.points[near, :, 0], face.points[near, :, 1]
             squared = (x - centres[:, 0, None, None]) ** 2 + (y - centres[:, 1, None, None]) ** 2
-            heat, covered = source.flux(squared).mean(axis=0) * (end - start), (squared <= source.radius**2).mean(axis=0)
+            heat, covered = (
+                source.flux(squared).mean(axis=0) * (end - start),
+                (squared <= source.radius**2).mean(axis=0),
+            )
             nodes.append(self._nodes.cells[face.cells[near]])
             shares.append(np.stack([(value * face.weights[near]) @ shape for value in (heat, covered)], axis=-1))
         both = self._nodes.assemble(np.concatenate(nodes), np.concatenate(shares))

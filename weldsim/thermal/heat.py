@@ -40,9 +40,11 @@ class HeatStep:
 class Heat:
     """∂H/∂t = ∇²Θ, with Θ = ∫k dT, by BDF2. Arrays are over the owned nodes."""
 
-    def __init__(self, domain: Domain, material: ThermalMaterial, surroundings: Surroundings) -> None:
+    def __init__(
+        self, domain: Domain, material: ThermalMaterial, surroundings: Surroundings, half: bool = False
+    ) -> None:
         """Collective."""
-        self.domain, self.material, self.surroundings = domain, material, surroundings
+        self.domain, self.material, self.surroundings, self._half = domain, material, surroundings, half
         self._table = table = material.table
         self._slopes = np.diff([table.enthalpy, table.temperature]) / np.diff(table.potential)
         self._capacity = float(material.capacity(surroundings.temperature))
@@ -53,7 +55,7 @@ class Heat:
         self._set_up(np.ones(len(domain.corners), bool))
 
     def _set_up(self, active: Array) -> None:
-        self.operators = HeatOperators(self.domain, active)
+        self.operators = HeatOperators(self.domain, active, self._half)
         self.present = self.operators.volume > 0
         self._matrix = self.operators.laplacian.copy()
         self._diagonal = self._matrix.getDiagonal().array.copy()
@@ -111,8 +113,8 @@ class Heat:
         enthalpy, loss = solution
         # The largest error would not do: it stays high, at any step, wherever a node enters or leaves the melt.
         missed = self._sum(volume * (enthalpy - guess) ** 2) if len(self._history) > 1 else 0
-        rise = self._sum(volume * ((enthalpy - self._ambient) ** 2 + (_LEAST_RISE * self._capacity) ** 2))
-        error = 2 / 11 * np.sqrt(missed / rise)
+        size = self._sum(volume * ((enthalpy - self._ambient) ** 2 + (_LEAST_RISE * self._capacity) ** 2))
+        error = 2 / 11 * np.sqrt(missed / size)
         return HeatStep(duration, enthalpy, heat, self._sum(heat), weight * self._sum(loss) + carried_loss, error)
 
     def accept(self, step: HeatStep) -> None:
@@ -136,7 +138,9 @@ class Heat:
         """Newton's method in Θ on V H + weight (K Θ + loss) = known. Only the diagonal ever changes."""
         table, volume, surface = self._table, self.operators.volume, np.flatnonzero(area)
         loss, loss_slope = np.zeros_like(volume), np.zeros_like(volume)
-        rise = _LEAST_RISE + largest(self.domain.comm, np.abs(self.temperature - self.surroundings.temperature)[self.present])
+        rise = _LEAST_RISE + largest(
+            self.domain.comm, np.abs(self.temperature - self.surroundings.temperature)[self.present]
+        )
         # Rounding in K Θ puts a floor under the residual of a very long step.
         allowed = _TOLERANCE * rise * (volume * self._capacity + ~self.present) + 1e-9 * weight * self._diagonal
         for _ in range(_MOST_ITERATIONS):

@@ -8,7 +8,7 @@ import numpy as np
 
 from weldsim.arrays import Array
 from weldsim.fem.domain import Domain
-from weldsim.fem.faces import exposed_sides, faces_with_rule
+from weldsim.fem.faces import exposed_sides, faces_with_rule, sides_where
 from weldsim.meshing.hexahedra import HEX27
 from weldsim.parallel import PETSc
 
@@ -25,14 +25,14 @@ def split_shape_values(points: Array) -> Array:
 
 
 class HeatOperators:
-    def __init__(self, domain: Domain, active: Array) -> None:
-        """Collective: for the cells that are `active`."""
+    def __init__(self, domain: Domain, active: Array, half: bool = False) -> None:
+        """Collective: for the cells that are `active`. In `half` a part, y = 0 is no surface."""
         nodes = domain.halved
         points, weights = _corner_rule(3)
         jacobians = domain.jacobians(points)
         volumes = np.linalg.det(jacobians) * weights * active[:, None]
         self.volume = nodes.assemble(nodes.cells, volumes @ split_shape_values(points))
-        self.exposed = exposed_sides(domain, active)
+        self.exposed = exposed_sides(domain, active) & ~sides_where(domain, lambda x: half & (x[..., 1] < 1e-9))
         areas = np.zeros(nodes.cells.shape)
         for face in faces_with_rule(domain, self.exposed, *_corner_rule(2)):
             areas[face.cells] += face.weights @ split_shape_values(face.reference)

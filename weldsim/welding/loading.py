@@ -16,7 +16,8 @@ from weldsim.welding.pacing import Pacer
 from weldsim.welding.probes import Thermocouples
 from weldsim.welding.process import Cool, Furnace, Process, Weld
 
-_ANY_MATERIAL = ThermalMaterial(*[Curve.constant(1)] * 3)  # a furnace sets the temperature whatever the metal
+_ONE = Curve.constant(1)
+_ANY_MATERIAL = ThermalMaterial(_ONE, _ONE, _ONE)  # a furnace sets the temperature whatever the metal
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class ThermalHistory:
 
     def __init__(self, domain: Domain, process: Process) -> None:
         self._process, self._nodes = process, domain.halved
-        self.heat = Heat(domain, process.thermal or _ANY_MATERIAL, process.surroundings)
+        self.heat = Heat(domain, process.thermal or _ANY_MATERIAL, process.surroundings, process.mesher.half)
         self.stepper = Stepper(self.heat, process.refinement)
         self._thermocouples = Thermocouples(domain, process.probes, process.mesher.half)
         self.time = 0.0

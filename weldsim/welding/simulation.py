@@ -7,7 +7,6 @@ import numpy as np
 from weldsim.errors import SolveError
 from weldsim.fem.domain import Domain
 from weldsim.mechanics.equilibrium import Equilibrium
-from weldsim.meshing.hexahedra import HexMesh
 from weldsim.meshing.mirror import Mirror
 from weldsim.parallel import MPI, on_root
 from weldsim.progress import Progress, Stopwatch, log
@@ -37,11 +36,6 @@ class Welding:
                 self.mechanics = Equilibrium(self.domain, process.solid, mesher.fixtures, mesher.half, process.solver)
         self._cells = comm.allreduce(len(self._active))
         self._unknowns = 3 * self.domain.quadratic.index_map.size_global
-
-    @property
-    def mesh(self) -> HexMesh | None:
-        """On rank 0."""
-        return self._mirror.mesh if self._mirror else None
 
     def run(self) -> Iterator[Snapshot | None]:
         """Rank 0 alone gets the snapshots."""
@@ -104,4 +98,13 @@ class Welding:
             return None
         whole = {name: self._mirror.field(values) for name, values in fields.items() if values is not None}
         stress = None if stress is None else self._mirror.point_tensors(stress)
-        return Snapshot(step.name, step.kind, self.history.time, self._mirror.cells(present), whole, stress, unbalance)
+        return Snapshot(
+            step.name,
+            step.kind,
+            self.history.time,
+            self._mirror.mesh,
+            self._mirror.cells(present),
+            whole,
+            stress,
+            unbalance,
+        )

@@ -1,0 +1,34 @@
+RANKS ?= 2
+CASE ?= cases/cts_weld.toml
+OUT ?= out/$(basename $(notdir $(CASE)))
+BIN := .venv/bin
+
+.PHONY: run install test lint verify benchmark docs
+
+run: install
+	$(BIN)/mpirun -n $(RANKS) $(BIN)/weldsim run $(CASE) -o $(OUT) --force
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt scripts/install.sh
+	bash scripts/install.sh
+	touch $@
+
+test: install
+	$(BIN)/pytest -q
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+verify: install
+	bash scripts/system.sh calculix
+	$(BIN)/pytest -q -m verify
+
+benchmark: install
+	bash scripts/system.sh calculix
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+docs: install
+	$(BIN)/python scripts/case_reference.py > docs/keys.md

@@ -1,0 +1,133 @@
+"""Print the tables of docs/performance.md. Usage: run.py [peers] [window] [scaling] [published] [ranks]
+
+Nothing else should run on the machine meanwhile.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import calculix
+import numpy as np
+
+HERE, BIN = Path(__file__).parent, Path(sys.executable).parent
+BEAD, CTS = (HERE.parent / "cases" / f"{name}.toml" for name in ("bead_on_plate", "cts_weld"))
+YIELD = 300  # MPa, of the bead's steel
+# The mesh.refinement that gives about so many unknowns on the bead, and the published count of cells on the CTS.
+SIZES = {"13k": 0.85, "60k": 1.65, "130k": 2.15, "600k": 3.6}
+PUBLISHED = 3.4
+MID_WELD = (24, 32, 6)  # the first and last increment of the bead's window, and the stride before it
+WINDOW = 12  # increments compared with the peers at 60,000 unknowns
+
+
+def launch(ranks: int, *command: object) -> float:
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
+    if ranks > len(os.sched_getaffinity(0)):
+        environment["MPIR_CVAR_ENABLE_HEAVY_YIELD"] = "1"  # or waiting ranks keep the cores from working ones
+    start = time.perf_counter()
+    words = [str(word) for word in (BIN / "mpirun", "-n", ranks, *command)]
+    subprocess.run(words, env=environment, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def window(folder: Path, ranks: int, case: Path, span: tuple[int, int, int], size: float, method: str = "auto") -> Any:
+    out, settings = folder / "window.npz", [f"mesh.refinement={size}", f"solver.method={method}"]
+    launch(ranks, sys.executable, HERE / "window.py", out, case, *span, *settings)
+    return {name: values[()] for name, values in np.load(out).items()}
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def table(title: str, *headings: str) -> None:
+    print(f"\n{title}\n")
+    row(*headings)
+    print("|---" * len(headings) + "|")
+
+
+def compare(folder: Path, size: float, last: int) -> float:
+    """weldsim, plain Newton and CalculiX on the same increments. Gives CalculiX's time."""
+    deck = folder / "bead.inp"
+    launch(1, BIN / "weldsim", "export", BEAD, "-o", deck, "--force", "--set", f"mesh.refinement={size}")
+    if last:
+        calculix.keep_first_steps(deck, last)
+    ours, newton = (window(folder, 2, BEAD, (0, last, 1), size, method) for method in ("auto", "newton"))
+    peer = vars(calculix.solve(deck))
+    peer["stress"] = peer["stresses"][-1]
+    title = f"Stress of the bead: {ours['unknowns']:,} unknowns, {ours['increments']} increments to {ours['times'][1]:.4g} s"
+    table(
+        title, "Solver", "Increments", "Iterations", "Time, s", "Ratio", "Memory, MB", "Largest difference, % of yield"
+    )
+    for name, run in {"weldsim": ours, "Plain Newton": newton, "CalculiX": peer}.items():
+        difference = 100 * np.abs(run["stress"] - ours["stress"]).max() / YIELD
+        times = f"{run['seconds']:.1f}", f"{run['seconds'] / ours['seconds']:.1f}"
+        row(name, run["increments"], run["iterations"], *times, f"{run['megabytes']:.0f}", f"{difference:.2f}")
+    return peer["seconds"]
+
+
+def peers(folder: Path) -> None:
+    reference = compare(folder, SIZES["13k"], 0)
+    table("Whole runs", "Case", "Time, s", "Over CalculiX's", "Heat, s", "Stress, s", "Crack, s", "The rest, s")
+    for case in (BEAD, CTS):
+        seconds = launch(2, BIN / "weldsim", "run", case, "-o", folder / case.stem)
+        work = json.loads((folder / case.stem / "summary.json").read_text())["work"]
+        stages = [work.get(f"{stage}_s", 0) for stage in ("heat", "stress", "crack")]
+        parts = (f"{part:.1f}" for part in (*stages, seconds - sum(stages)))
+        row(f"`{case.stem}`", f"{seconds:.1f}", f"{seconds / reference:.3f}", *parts)
+
+
+def cost_table(title: str) -> None:
+    table(title, "Cells", "Unknowns", "Ranks", "From and to, s", "Iterations", "Stress, s", "Heat, s", "Memory, MB")
+
+
+def cost_row(run: Any, ranks: int) -> Any:
+    each = [run[name] / run["increments"] for name in ("iterations", "seconds", "heat_seconds")]
+    size, span = (f"{run['cells']:,}", f"{run['unknowns']:,}"), "{:.1f} to {:.1f}".format(*run["times"])
+    row(*size, ranks, span, f"{each[0]:.0f}", f"{each[1]:.3f}", f"{each[2]:.3f}", f"{run['megabytes']:.0f}")
+    return np.array([each[1], each[1] + each[2], run["megabytes"], run["unknowns"]])
+
+
+def scaling(folder: Path) -> None:
+    cost_table("Cost of an increment of the bead, in mid-weld")
+    costs = {name: cost_row(window(folder, 2, BEAD, MID_WELD, size), 2) for name, size in SIZES.items()}
+    alone = cost_row(window(folder, 1, BEAD, MID_WELD, SIZES["130k"]), 1)
+    table("Ratios", "Of", "Stress", "Stress and heat", "Memory", "Unknowns")
+    ratios = {f"{large} to {small}": costs[large] / costs[small] for large, small in (("130k", "13k"), ("600k", "60k"))}
+    for name, ratio in (ratios | {"1 rank to 2": alone / costs["130k"]}).items():
+        row(name, *(f"{value:.2f}" for value in ratio))
+
+
+def published(folder: Path) -> None:
+    cost_table("Cost of an increment of the CTS specimen at the published size, in mid-weld")
+    cost_row(window(folder, 2, CTS, (70, 76, 14), PUBLISHED), 2)
+
+
+def ranks(folder: Path) -> None:
+    table("Iterations for the bead's window, at 60,000 unknowns", "Method", "1 rank", "2", "4", "8")
+    for method in ("multigrid", "algebraic"):
+        row(
+            f"`{method}`",
+            *(window(folder, n, BEAD, MID_WELD, SIZES["60k"], method)["iterations"] for n in (1, 2, 4, 8)),
+        )
+
+
+PARTS = {
+    "peers": peers,
+    "window": lambda folder: compare(folder, SIZES["60k"], WINDOW),
+    "scaling": scaling,
+    "published": published,
+    "ranks": ranks,
+}
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(PARTS):
+        sys.exit(__doc__)
+    for part in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[part](Path(scratch))
