@@ -19,7 +19,7 @@ HERE, BIN = Path(__file__).parent, Path(sys.executable).parent
 BEAD, CTS = (HERE.parent / "cases" / f"{name}.toml" for name in ("bead_on_plate", "cts_weld"))
 YIELD = 300  # MPa, of the bead's steel
 # The mesh.refinement that gives about so many unknowns on the bead, and the published count of cells on the CTS.
-SIZES = {"13k": 0.85, "60k": 1.65, "130k": 2.15, "600k": 3.6}
+SIZES = {"13k": 0.85, "60k": 1.65, "130k": 2.1, "600k": 3.7}
 PUBLISHED = 3.4
 MID_WELD = (24, 32, 6)  # the first and last increment of the bead's window, and the stride before it
 WINDOW = 12  # increments compared with the peers at 60,000 unknowns
@@ -60,7 +60,7 @@ def compare(folder: Path, size: float, last: int) -> float:
     ours, newton = (window(folder, 2, BEAD, (0, last, 1), size, method) for method in ("auto", "newton"))
     peer = vars(calculix.solve(deck))
     peer["stress"] = peer["stresses"][-1]
-    title = f"Stress of the bead: {ours['unknowns']:,} unknowns, {ours['increments']} increments to {ours['times'][1]:.4g} s"
+    title = f"Stress of the bead at {ours['unknowns']:,} unknowns, up to {ours['times'][1]:.4g} s"
     table(
         title, "Solver", "Increments", "Iterations", "Time, s", "Ratio", "Memory, MB", "Largest difference, % of yield"
     )

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import re
 import subprocess
 import sys
@@ -81,7 +82,8 @@ def write_case(path, case):
 def launch(*arguments, ranks=1, program="weldsim", timeout=600):
     launcher = [BIN / "mpirun" if (BIN / "mpirun").exists() else "mpirun", "-n", ranks] if ranks > 1 else []
     command = [str(part) for part in (*launcher, BIN / program, *arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
+    environment = os.environ | {"MPIR_CVAR_ENABLE_HEAVY_YIELD": str(int(ranks > 2))}  # there may be fewer cores
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=timeout, check=False)
 
 
 def unmet_expectations(case, summary):

@@ -36,10 +36,11 @@ def test_calculix_finds_the_same_stress_through_every_kind_of_step(tmp_path):
     case = weld_only()
     del case["material"]["melting"]
     case["material"]["expansion"] = {"instantaneous": {"temperature": [20, 1000], "value": [13e-6, 18e-6]}}
-    case["steps"][0]["power"] = 450
+    case["steps"][0]["power"] = 250
     case["steps"][3:3] = [{"kind": "clamp"}, {"kind": "furnace", "temperature": 60}, {"kind": "release"}]
     results = weldsim.run(case, tmp_path / "run")
     peer = calculix.solve(export(write_case(tmp_path / "case.toml", case), tmp_path / "weld.inp"))
+    assert "U" not in (tmp_path / "weld.sta").read_text().split("INC TIME")[1], "it took other increments"
     for step, theirs in zip(results.steps, peer.stresses, strict=True):
         ours = results.array(f"steps/{step}/point_stress")[results.array(f"steps/{step}/present") > 0]
         assert np.abs(ours[: len(ours) // 2] - theirs).max() < 0.02 * 300, step

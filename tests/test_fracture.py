@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import CASES, box_mesh
+from support import CASES, box_mesh, small_weld, without
 
 import weldsim
 from weldsim.errors import SolveError
@@ -89,8 +89,11 @@ def test_a_transfer_keeps_a_quadratic_field_and_refuses_points_that_it_misses():
         PlaneTraction.from_field(mesh, stress, 10.5)
 
 
-def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(welded):
-    # Tada's weight function for an edge crack in a strip. The holes and the 3D effect cancel in K_res / K_I.
+def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(tmp_path):
+    case = without(small_weld(), "clamps", "growth") | {"geometry": {"kind": "plate", "size": [30, 120, 3]}}
+    case |= {"steps": [case["steps"][0], {"kind": "cool"}], "load": {"stress": 60, "ratio": 0}}
+    welded = weldsim.run(case, tmp_path)
+    # Tada's weight function for an edge crack in a strip. The 3D effect cancels in K_res / K_I.
     a, share, angles = 8, 8 / 30, (np.arange(60) + 0.5) * np.pi / 120
     c = np.sin(angles)
     weight = (
@@ -99,7 +102,7 @@ def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(welded):
         + ((1.3 - 0.3 * c**1.5) / np.cos(angles) + 0.83 - 1.76 * c) * (1 - (1 - c) * share)
     )
     points = np.stack(np.meshgrid(a * c, [0], np.linspace(0.15, 2.85, 10), indexing="ij"), axis=-1)
-    stress = welded.sample("remove", "stress", points)[..., 1].mean(axis=(1, 2))
+    stress = welded.sample("cool", "stress", points)[..., 1].mean(axis=(1, 2))
     crack, mean = welded.summary["crack"]["initial"], np.average(stress, weights=weight * np.cos(angles))
     assert abs(mean) > 100
     assert crack["K_res"] / crack["K_I"] == pytest.approx(mean / 60, rel=0.04)

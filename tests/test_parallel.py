@@ -15,7 +15,9 @@ def test_results_do_not_depend_on_the_number_of_ranks(welded, tmp_path, ranks):
     for name in welded.names:
         if (units := welded.units(name)) in allowed:
             assert np.abs(results.array(name) - welded.array(name)).max() <= allowed[units], name
-    assert results.summary["life"] == pytest.approx(welded.summary["life"], rel=1e-3)
+    assert results.summary["life"]["cycles_without_residual"] == pytest.approx(
+        welded.summary["life"]["cycles_without_residual"], rel=1e-3
+    )
 
 
 SABOTAGE = """

@@ -42,7 +42,11 @@ class ThermalHistory:
 
     def increments(self, action: Weld | Cool | Furnace) -> Iterator[Increment]:
         solid, start, excess = self._process.solid, self.time, self.stepper.excess()
-        pacer = Pacer(self._nodes.comm, solid, self._now, self._process.refinement) if solid else None
+        pacer = (
+            Pacer(self._nodes.comm, solid, self._now, self._process.refinement, isinstance(action, Weld))
+            if solid
+            else None
+        )
         done = 0.0
         for elapsed in self._march(action):
             before, time_before = self._now, self.time

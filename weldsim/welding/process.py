@@ -63,5 +63,6 @@ class Process:
     def expected_increments(self, step: Step) -> float:
         """Roughly; for estimates of size and of time remaining."""
         if isinstance(step.action, Weld):
-            return self.refinement * (4 + 3 * step.action.torch.length / step.action.torch.source.radius)
-        return self.refinement * (12 if isinstance(step.action, Cool) else 4)
+            per_radius = 7 if self.thermal and self.thermal.melting else 3
+            return self.refinement * (10 + per_radius * step.action.torch.length / step.action.torch.source.radius)
+        return self.refinement * (20 if isinstance(step.action, Cool) else 4)
