@@ -15,7 +15,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, seed):
 
     values, delimiter = random.uniform(-300, 300, (12, 2)).round(2), pick(",", ";", "\t", "  ")
     mark, quote = pick(".", ",") if delimiter != "," else ".", pick("", '"') if delimiter != "  " else ""
-    (heading, scale), order = pick(("x", 1), ("X [m]", 1e-3), ("x (in)", 1 / 25.4)), pick([0, 1, 2], [2, 1, 0])
+    (heading, scale), order = pick(("x", 1), ("X [M]", 1e-3), ("x (in)", 1 / 25.4)), pick([0, 1, 2], [2, 1, 0])
     rows = [[heading, pick("yy", "YY [N/mm²]"), "gauge"]]
     rows += [[f"{x * scale:.12g}".replace(".", mark), f"{stress}".replace(".", mark), "A"] for x, stress in values]
     lines = [delimiter.join(quote + row[column] + quote for column in order) for row in rows]

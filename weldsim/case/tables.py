@@ -13,6 +13,8 @@ from weldsim.case.units import convert
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a decimal comma, or a thousands separator
+# Headings are often put in one letter case, and no table means megametres or millipascals.
+_SPELLINGS = {unit.lower(): unit for unit in ("mm", "cm", "m", "in", "Pa", "kPa", "MPa", "GPa", "psi", "ksi", "N/mm²")}
 
 Rows = list[tuple[int, list[str]]]  # line number and cells
 
@@ -31,9 +33,10 @@ def read_columns(path: Path, units: dict[str, str]) -> dict[str, Array]:
             places = [place for place, (heading, _) in enumerate(headings) if heading == name.lower()]
             if len(places) > 1:
                 raise ValueError(f'has {len(places)} columns named "{name}"; keep one')
+            given = headings[places[0]][1] or unit
             numbers = _numbers(rows, places[0], len(headings), name, delimiter)
             try:
-                columns[name] = convert(numbers, headings[places[0]][1] or unit, unit)
+                columns[name] = convert(numbers, _SPELLINGS.get(given.lower(), given), unit)
             except ValueError as error:
                 raise ValueError(f"column {name}: {error}") from None
     except (ValueError, csv.Error) as error:

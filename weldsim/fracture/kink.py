@@ -27,4 +27,4 @@ def kink_angle(opening: float, sliding: float) -> float:
     m = -np.sign(sliding) * np.linspace(0, 80, 8001) / 180  # the side on which the kink opens
     first = polyval(m * m, _F11) * opening + m * polyval(m * m, _F12) * sliding
     second = m * polyval(m * m, _F21) * opening + polyval(m * m, _F22) * sliding
-    return float(180 * m[np.argmax(first**2 + second**2)]) + 0.0
+    return round(float(180 * m[np.argmax(first**2 + second**2)]), 2) + 0.0
