@@ -19,10 +19,11 @@ HERE, BIN = Path(__file__).parent, Path(sys.executable).parent
 BEAD, CTS = (HERE.parent / "cases" / f"{name}.toml" for name in ("bead_on_plate", "cts_weld"))
 YIELD = 300  # MPa, of the bead's steel
 # The mesh.refinement that gives about so many unknowns on the bead, and the published count of cells on the CTS.
-SIZES = {"13k": 0.85, "60k": 1.65, "130k": 2.1, "600k": 3.7}
+SIZES = {"13k": 0.85, "60k": 1.6, "130k": 2.15, "600k": 3.7}
 PUBLISHED = 3.4
 MID_WELD = (24, 32, 6)  # the first and last increment of the bead's window, and the stride before it
-WINDOW = 12  # increments compared with the peers at 60,000 unknowns
+WINDOW = 8  # increments compared with the peers at 60,000 unknowns
+FEW = "time.refinement=0.4"  # the peers pay by the increment and weldsim hardly does, so few are fairer to them
 
 
 def launch(ranks: int, *command: object) -> float:
@@ -35,9 +36,9 @@ def launch(ranks: int, *command: object) -> float:
     return time.perf_counter() - start
 
 
-def window(folder: Path, ranks: int, case: Path, span: tuple[int, int, int], size: float, method: str = "auto") -> Any:
-    out, settings = folder / "window.npz", [f"mesh.refinement={size}", f"solver.method={method}"]
-    launch(ranks, sys.executable, HERE / "window.py", out, case, *span, *settings)
+def window(folder: Path, ranks: int, case: Path, span: tuple[int, int, int], size: float, *settings: str) -> Any:
+    out = folder / "window.npz"
+    launch(ranks, sys.executable, HERE / "window.py", out, case, *span, f"mesh.refinement={size}", *settings)
     return {name: values[()] for name, values in np.load(out).items()}
 
 
@@ -54,10 +55,12 @@ def table(title: str, *headings: str) -> None:
 def compare(folder: Path, size: float, last: int) -> float:
     """weldsim, plain Newton and CalculiX on the same increments. Gives CalculiX's time."""
     deck = folder / "bead.inp"
-    launch(1, BIN / "weldsim", "export", BEAD, "-o", deck, "--force", "--set", f"mesh.refinement={size}")
+    launch(1, BIN / "weldsim", "export", BEAD, "-o", deck, "--force", "--set", f"mesh.refinement={size}", "--set", FEW)
     if last:
         calculix.keep_first_steps(deck, last)
-    ours, newton = (window(folder, 2, BEAD, (0, last, 1), size, method) for method in ("auto", "newton"))
+    ours, newton = (
+        window(folder, 2, BEAD, (0, last, 1), size, FEW, f"solver.method={name}") for name in ("auto", "newton")
+    )
     peer = vars(calculix.solve(deck))
     peer["stress"] = peer["stresses"][-1]
     title = f"Stress of the bead at {ours['unknowns']:,} unknowns, up to {ours['times'][1]:.4g} s"
@@ -105,16 +108,16 @@ def scaling(folder: Path) -> None:
 
 def published(folder: Path) -> None:
     cost_table("Cost of an increment of the CTS specimen at the published size, in mid-weld")
-    cost_row(window(folder, 2, CTS, (70, 76, 14), PUBLISHED), 2)
+    cost_row(window(folder, 2, CTS, (85, 91, 17), PUBLISHED), 2)
 
 
 def ranks(folder: Path) -> None:
     table("Iterations for the bead's window, at 60,000 unknowns", "Method", "1 rank", "2", "4", "8")
     for method in ("multigrid", "algebraic"):
-        row(
-            f"`{method}`",
-            *(window(folder, n, BEAD, MID_WELD, SIZES["60k"], method)["iterations"] for n in (1, 2, 4, 8)),
+        runs = (
+            window(folder, count, BEAD, MID_WELD, SIZES["60k"], f"solver.method={method}") for count in (1, 2, 4, 8)
         )
+        row(f"`{method}`", *(run["iterations"] for run in runs))
 
 
 PARTS = {

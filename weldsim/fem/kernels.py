@@ -10,52 +10,78 @@ from numba import njit
 from weldsim.arrays import Array
 
 compiled = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
+_CHUNK = 16  # cells taken through every stage together, so that nothing in between leaves the cache
 
 
 @compiled
-def gather(field: Array, cells: Array, out: Array) -> None:
+def strain(displacement: Array, cells: Array, shape_slopes: Array, inverse: Array) -> Array:
+    """At each point. shape_slopes[node, 3 point + j] is ∂N/∂ξ_j."""
+    points = inverse.shape[1]
+    result = np.empty((len(cells), points, 6))
+    at_nodes, slopes = np.zeros((_CHUNK, 3, 20)), np.empty((_CHUNK, 3, points, 3))
+    for first in range(0, len(cells), _CHUNK):
+        last = first + _CHUNK
+        _gather(displacement, cells[first:last], at_nodes)
+        np.dot(at_nodes.reshape(-1, 20), shape_slopes, slopes.reshape(-1, 3 * points))
+        _strain_from_slopes(slopes, inverse[first:last], result[first:last])
+    return result
+
+
+@compiled
+def force(stress: Array, cells: Array, transposed: Array, inverse: Array, weights: Array, size: int) -> Array:
+    """The transpose of `strain`, weighted."""
+    points, result = inverse.shape[1], np.zeros(size)
+    at_nodes, slopes = np.empty((_CHUNK, 3, 20)), np.zeros((_CHUNK, 3, points, 3))
+    for first in range(0, len(cells), _CHUNK):
+        last = first + _CHUNK
+        _slopes_from_stress(stress[first:last], inverse[first:last], weights[first:last], slopes)
+        np.dot(slopes.reshape(-1, 3 * points), transposed, at_nodes.reshape(-1, 20))
+        _scatter(at_nodes, cells[first:last], result)
+    return result
+
+
+@compiled
+def _gather(field: Array, cells: Array, out: Array) -> None:
     """out[cell, component, node] from a flat vector field."""
     for cell in range(cells.shape[0]):
-        for node in range(cells.shape[1]):
-            first = 3 * cells[cell, node]
+        for node in range(20):
+            first = np.uint32(3 * cells[cell, node])
             for i in range(3):
-                out[cell, i, node] = field[first + i]
+                out[cell, i, node] = field[first + np.uint32(i)]
 
 
 @compiled
-def scatter(shares: Array, cells: Array, field: Array) -> None:
-    """The transpose of `gather`, added to the field."""
+def _scatter(shares: Array, cells: Array, field: Array) -> None:
+    """The transpose of `_gather`, added to the field."""
     for cell in range(cells.shape[0]):
-        for node in range(cells.shape[1]):
-            first = 3 * cells[cell, node]
+        for node in range(20):
+            first = np.uint32(3 * cells[cell, node])
             for i in range(3):
-                field[first + i] += shares[cell, i, node]
+                field[first + np.uint32(i)] += shares[cell, i, node]
 
 
 @compiled
-def strain_from_slopes(slopes: Array, inverse: Array, strain: Array) -> None:
+def _strain_from_slopes(slopes: Array, inverse: Array, strain: Array) -> None:
     """slopes[cell, i, point, j] is ∂u_i/∂ξ_j."""
     for c in range(inverse.shape[0]):
         for q in range(inverse.shape[1]):
-            for i in range(6):
-                strain[c, q, i] = 0
+            xx = yy = zz = xy = yz = xz = 0.0
             for j in range(3):
                 u, v, w = slopes[c, 0, q, j], slopes[c, 1, q, j], slopes[c, 2, q, j]
                 x, y, z = inverse[c, q, j, 0], inverse[c, q, j, 1], inverse[c, q, j, 2]
-                strain[c, q, 0] += u * x
-                strain[c, q, 1] += v * y
-                strain[c, q, 2] += w * z
-                strain[c, q, 3] += 0.5 * (u * y + v * x)
-                strain[c, q, 4] += 0.5 * (v * z + w * y)
-                strain[c, q, 5] += 0.5 * (u * z + w * x)
+                xx, yy, zz = xx + u * x, yy + v * y, zz + w * z
+                xy, yz, xz = xy + u * y + v * x, yz + v * z + w * y, xz + u * z + w * x
+            for i, value in enumerate((xx, yy, zz, xy / 2, yz / 2, xz / 2)):
+                strain[c, q, i] = value
 
 
 @compiled
-def slopes_from_stress(stress: Array, inverse: Array, weights: Array, slopes: Array) -> None:
-    """The transpose of `strain_from_slopes`, weighted."""
+def _slopes_from_stress(stress: Array, inverse: Array, weights: Array, slopes: Array) -> None:
+    """The transpose of `_strain_from_slopes`, weighted."""
     for c in range(inverse.shape[0]):
         for q in range(inverse.shape[1]):
-            s, weight = stress[c, q], weights[c, q]
+            weight = weights[c, q]
+            s = stress[c, q, 0], stress[c, q, 1], stress[c, q, 2], stress[c, q, 3], stress[c, q, 4], stress[c, q, 5]
             for j in range(3):
                 x, y, z = weight * inverse[c, q, j, 0], weight * inverse[c, q, j, 1], weight * inverse[c, q, j, 2]
                 slopes[c, 0, q, j] = s[0] * x + s[3] * y + s[5] * z

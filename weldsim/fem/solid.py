@@ -27,8 +27,7 @@ class Solid:
         self.size = 3 * self.nodes.owned
         self.shape_slopes = HEX20.gradients(self.reference)
         self._slopes = np.ascontiguousarray(self.shape_slopes.transpose(1, 0, 2).reshape(20, -1))
-        cells, points = self.weights.shape
-        self._at_nodes, self._at_points = np.empty((cells, 3, 20)), np.empty((cells, 3, points, 3))
+        self._transposed = self._slopes.T.copy()
 
     def cell_values(self, vector: Array) -> Array:
         """Collective: shape (cells, 20, 3)."""
@@ -36,20 +35,13 @@ class Solid:
 
     def strain(self, displacement: Array) -> Array:
         """Collective: shape (cells, points, 6)."""
-        kernels.gather(self.nodes.with_ghosts(displacement, 3), self.nodes.cells, self._at_nodes)
-        np.matmul(self._at_nodes.reshape(-1, 20), self._slopes, out=self._at_points.reshape(-1, self._slopes.shape[1]))
-        strain = np.empty((*self.weights.shape, 6))
-        kernels.strain_from_slopes(self._at_points, self.inverse, strain)
-        return strain
+        return kernels.strain(self.nodes.with_ghosts(displacement, 3), self.nodes.cells, self._slopes, self.inverse)
 
     def force(self, stress: Array) -> Array:
         """Collective: the internal force ∫ Bᵀ σ dV."""
-        kernels.slopes_from_stress(stress, self.inverse, self.weights, self._at_points)
-        np.matmul(
-            self._at_points.reshape(-1, self._slopes.shape[1]), self._slopes.T, out=self._at_nodes.reshape(-1, 20)
+        force = kernels.force(
+            stress, self.nodes.cells, self._transposed, self.inverse, self.weights, 3 * self.nodes.count
         )
-        force = np.zeros(3 * self.nodes.count)
-        kernels.scatter(self._at_nodes, self.nodes.cells, force)
         return self.nodes.summed(force, 3)
 
     def stiffness(self, tangent: Array, free: Array, element: Element = HEX20) -> Iterator[tuple[slice, Array]]:

@@ -25,7 +25,7 @@ def choose_solver(solid: Solid, method: str, prefix: str, linear: bool = False) 
     unknowns = 3 * solid.nodes.index_map.size_global
     suits = {"algebraic": unknowns >= _ALGEBRAIC_FROM, "multigrid": True, "direct": unknowns <= _DIRECT_UP_TO}
     ladder = _Ladder([make for name, make in makers.items() if name == method or (method == "auto" and suits[name])])
-    # Iterations that cost about as much as an update. A linear problem gains nothing from one.
+    # The patience is a few updates' worth of iterations. A linear problem gains nothing from an update.
     patience, updates = (250, 1) if linear else (40 if method == "direct" else 20, 12)
     return QuasiNewton(solid.comm, ladder, solid.size, patience, updates)
 

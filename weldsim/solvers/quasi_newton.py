@@ -12,6 +12,7 @@ from weldsim.arrays import Array
 from weldsim.parallel import MPI, dot, largest, total
 
 _MEMORY = 12
+_UPDATE_COST = 0.25  # in iterations, over the patience
 _LINE_TOLERANCE = 0.5  # of the slope at the start of the line
 
 
@@ -57,6 +58,7 @@ class QuasiNewton:
         self._comm, self._preconditioner, self._patience, self._most = comm, preconditioner, patience, updates
         self._pairs = _SecantPairs(comm, size)
         self._stale = True
+        self._served: list[int] = []  # the iterations of each solve since the last update
         self.work = Work()
 
     def invalidate(self) -> None:
@@ -89,6 +91,9 @@ class QuasiNewton:
             step, after = self._search_line(problem, displacement, direction, slope)
             self._pairs.add(step, after - residual)
             displacement, residual = displacement + step, after
+        # The mean cost of a solve, its share of the update included, is least when the last solve has cost as much.
+        self._served.append(since)
+        self._stale |= since * len(self._served) > sum(self._served) + _UPDATE_COST * self._patience
         return displacement
 
     def destroy(self) -> None:
@@ -98,7 +103,7 @@ class QuasiNewton:
     def _renew(self, problem: Problem) -> bool:
         self.work.updates += 1
         self._pairs.clear()
-        self._stale = False
+        self._stale, self._served = False, []
         while not self._preconditioner.update(problem.tangent, problem.free):
             if not self._preconditioner.strengthen():
                 return False

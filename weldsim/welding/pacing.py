@@ -14,13 +14,13 @@ _CHANGE_WELDING, _CHANGE_AFTER = 0.3, 0.1
 class Pacer:
     """Joins thermal steps into one increment for as long as little is lost by it.
 
-    The scale is the largest rise in the step so far, and at least three times the change that yields a restrained bar.
+    The scale is the hottest point's rise, and at least three times the change that yields a restrained bar.
     Temperatures count up to the annealing one, above which the metal remembers nothing. Its memory starts
     as it freezes, so a step in which any of it does is an increment to itself.
     """
 
     def __init__(self, comm: MPI.Comm, material: SolidMaterial, start: Array, refinement: float, welding: bool) -> None:
-        self._scale = 3 * material.yield_temperature_change
+        self._least_scale = 3 * material.yield_temperature_change
         self._change = (_CHANGE_WELDING if welding else _CHANGE_AFTER) / refinement
         self._comm, self._material, self._refinement = comm, material, refinement
         self._start = self._low = self._high = self._last = np.minimum(start, material.annealing_temperature)
@@ -31,12 +31,12 @@ class Pacer:
         material = self._material
         now = np.minimum(temperature, material.annealing_temperature)
         low, high = np.minimum(self._start, now), np.maximum(self._start, now)
-        self._scale = max(self._scale, largest(self._comm, high - material.stress_free_temperature))
+        scale = max(self._least_scale, largest(self._comm, high - material.stress_free_temperature))
         missed = np.maximum(self._high - high, low - self._low) * self._refinement**2 / _MISSED
         excess = largest(self._comm, np.maximum(missed, (high - low) / self._change))
         molten = temperature >= material.annealing_temperature
         freezes = largest(self._comm, (self._molten & ~molten).astype(float)) > 0
-        stop = self._pending and (excess > self._scale or freezes or self._froze)
+        stop = self._pending and (excess > scale or freezes or self._froze)
         self._molten, self._froze = molten, freezes
         if stop:
             self._start = self._low = self._high = self._last

@@ -63,6 +63,6 @@ class Process:
     def expected_increments(self, step: Step) -> float:
         """Roughly; for estimates of size and of time remaining."""
         if isinstance(step.action, Weld):
-            per_radius = 7 if self.thermal and self.thermal.melting else 3
+            per_radius = 7 if self.thermal and self.thermal.melting else 5
             return self.refinement * (10 + per_radius * step.action.torch.length / step.action.torch.source.radius)
         return self.refinement * (20 if isinstance(step.action, Cool) else 4)
