@@ -36,7 +36,7 @@ def main(out: str, case: str, first: int, last: int, stride: int, settings: list
                 if isinstance(loading, Rearrange):
                     mechanics.rearrange(loading.fixtures, np.ones(len(welding.domain.corners), bool), 1)
                 else:
-                    mechanics.heat_to(loading.temperature, reported=loading.done == 1)
+                    mechanics.heat_to(loading.temperature, strict=loading.done == 1)
                     times[count > first] = loading.time
         if count == first:
             clock.seconds.clear()

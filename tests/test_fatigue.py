@@ -110,3 +110,13 @@ def test_a_crack_held_shut_by_a_weld_is_reported_as_stopped(welded):
     crack, life = welded.summary["crack"]["initial"], welded.summary["life"]
     assert crack["K_I"] + crack["K_res"] < 0
     assert (life["cycles"], life["stopped_by"], life["final_a_mm"], crack["kink_deg"]) == (None, "arrest", 8, 0)
+
+
+def test_a_life_ends_at_the_toughness_at_an_overload_beyond_it_or_at_a_cycle_count():
+    service = replace(SERVICE, toughness=60 * np.sqrt(np.pi * 12))
+    steady, overloaded = (grow(griffith(), replace(service, overloads=each)) for each in ((), (Overload(8, 1.3, 0),)))
+    assert (steady.stopped_by, steady.a[-1]) == ("toughness", pytest.approx(12, abs=0.01))
+    assert (overloaded.stopped_by, overloaded.a[-1]) == ("toughness", pytest.approx(8, abs=0.01))
+    counted = grow(griffith(), replace(SERVICE, most_cycles=2e4))
+    exact = (5**-0.5 - 1e4 * 1e-11 * (54 * np.sqrt(np.pi)) ** 3) ** -2
+    assert (counted.stopped_by, counted.life, counted.a[-1]) == ("cycles", 2e4, pytest.approx(exact))

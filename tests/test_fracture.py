@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from support import CASES, box_mesh, small_weld, without
@@ -5,28 +7,28 @@ from support import CASES, box_mesh, small_weld, without
 import weldsim
 from weldsim.errors import SolveError
 from weldsim.fracture.analysis import solve_crack
-from weldsim.fracture.kink import kink_angle
 from weldsim.fracture.loads import cts_pin_forces
 from weldsim.fracture.study import CrackStudy
-from weldsim.fracture.transfer import PlaneTraction
+from weldsim.fracture.transfer import PathStress, Profile
 from weldsim.materials.solid import Elasticity
-from weldsim.meshing.cracked import mesh_crack
+from weldsim.meshing.locate import sample
 from weldsim.meshing.part import Part
+from weldsim.meshing.polyline import Polyline
 from weldsim.parallel import MPI
 
 
-def strip(a, traction, poisson=0.0, thickness=4):
+def strip(a, field, poisson=0.0, thickness=4):
     """A long strip 40 mm wide under 1 MPa. With ν = 0 it is a plane problem."""
     study = CrackStudy(Part(40, 160, thickness), Elasticity(7e4, poisson), a, a, None, 1.0, (0.0,), 0.8)
-    return solve_crack(MPI.COMM_SELF, study, a, traction)
+    return solve_crack(MPI.COMM_SELF, study, Polyline.along_x(a), field)
 
 
-def uniform(components):
-    return PlaneTraction(np.array([0, 40]), np.array([0, 400]), np.tile(components, (2, 2, 1)).astype(float))
+def uniform(stress):
+    return lambda points: np.tile(stress, (len(points), 1)).astype(float)
 
 
 def test_an_edge_crack_has_the_handbook_k_under_end_stress_and_face_pressure():
-    solution, exact = strip(20, uniform([0, 1, 0])), 2.827 * np.sqrt(20 * np.pi)
+    solution, exact = strip(20, uniform([0, 1, 0, 0, 0, 0])), 2.827 * np.sqrt(20 * np.pi)
     for found in (solution.usual, solution.residual):
         assert found.along[:, 0] == pytest.approx(exact, rel=0.01)
         assert np.abs(found.along[:, 1:]).max() < 2e-3 * exact
@@ -36,13 +38,13 @@ def test_an_edge_crack_has_the_handbook_k_under_end_stress_and_face_pressure():
 
 def test_a_short_edge_crack_has_the_half_planes_k_for_linear_pressure_and_for_shear():
     # Pressure that rises from 0 at the mouth to 1 at the tip gives 0.683 √(πa), and uniform shear 1.1215 √(πa).
-    ramp = PlaneTraction(np.array([0, 0.4]), np.array([0, 4]), np.array([[[1.0, 0, 0]] * 2, [[1, 1, 0]] * 2]))
-    found = strip(0.4, ramp).residual.mean / np.sqrt(0.4 * np.pi)
+    ramp, shear = Profile(np.array([0, 0.4]), np.array([0, 1])), uniform([0, 0, 0, 1, 0, 0])
+    found = strip(0.4, lambda points: ramp(points) + shear(points)).residual.mean / np.sqrt(0.4 * np.pi)
     assert found[:2] == pytest.approx([0.683, 1.1215], rel=0.015)
 
 
 def test_antiplane_shear_on_a_long_front_gives_the_exact_mode_iii():
-    middle = (along := strip(0.5, uniform([0, 0, 1]), 0.3, 40).residual.along)[len(along) // 2]
+    middle = (along := strip(0.5, uniform([0, 0, 0, 0, 1, 0]), 0.3, 40).residual.along)[len(along) // 2]
     assert middle[2] == pytest.approx(np.sqrt(0.5 * np.pi), rel=0.02)
 
 
@@ -72,21 +74,15 @@ def test_pin_forces_put_the_load_through_the_middle_of_the_specimen(angle):
         assert (arms[half, 0] * forces[half, 1] - arms[half, 1] * forces[half, 0]).sum() == pytest.approx(0, abs=1e-8)
 
 
-def test_the_kink_angle_has_the_known_limits_of_maximum_energy_release():
-    assert kink_angle(1, 0) == 0
-    assert kink_angle(1, 0.02) == pytest.approx(-np.degrees(0.04), abs=0.02)
-    assert kink_angle(0, -1) == pytest.approx(75.7, abs=0.2)
-
-
 def test_a_transfer_keeps_a_quadratic_field_and_refuses_points_that_it_misses():
     mesh = box_mesh([0, 3, 10], [-4, 1, 4], [0, 1, 2])
     x, _, z = mesh.points.T
     stress = np.outer(x * z + x, np.arange(6))
-    assert PlaneTraction.from_field(mesh, stress, 10)(np.array(4.2), np.array(0.7)) == pytest.approx(
-        7.14 * np.array([3, 1, 4])
-    )
-    with pytest.raises(SolveError, match="outside the welded mesh"):
-        PlaneTraction.from_field(mesh, stress, 10.5)
+    field = partial(sample, mesh, stress)
+    found = PathStress.sample(field, Polyline.along_x(10), 2)(np.array(4.2), np.array(0.7))
+    assert found[1] == pytest.approx(7.14 * np.array([3, 1, 4]))
+    with pytest.raises(SolveError, match="not known"):
+        PathStress.sample(field, Polyline.along_x(10.5), 2)
 
 
 def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(tmp_path):
@@ -106,14 +102,3 @@ def test_k_res_of_a_weld_is_the_weight_function_integral_of_its_stress(tmp_path)
     crack, mean = welded.summary["crack"]["initial"], np.average(stress, weights=weight * np.cos(angles))
     assert abs(mean) > 100
     assert crack["K_res"] / crack["K_I"] == pytest.approx(mean / 60, rel=0.04)
-
-
-@pytest.mark.parametrize("count", [15, pytest.param(200, marks=pytest.mark.verify)])
-def test_random_crack_meshes_fill_the_part_once(count):
-    random = np.random.default_rng(count)
-    for _ in range(count):
-        part = Part(*random.uniform(20, 300, 2), random.uniform(1, 30))
-        mesh, _ = mesh_crack(part, part.length * random.uniform(0.001, 0.98))
-        corners = mesh.corners[mesh.corners[:, 0, 2] == 0]
-        (ax, ay), (bx, by) = (corners[:, 2, :2] - corners[:, 0, :2]).T, (corners[:, 3, :2] - corners[:, 1, :2]).T
-        assert np.abs(ax * by - ay * bx).sum() / 2 == pytest.approx(part.length * part.width)

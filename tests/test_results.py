@@ -93,6 +93,7 @@ def test_cases_results_and_reports_need_neither_dolfinx_nor_mpi():
 
 def test_a_run_warns_where_its_assumptions_fail(tmp_path):
     changes = {"material.yield_strength": 60, "mesh.refinement": 0.5, "growth.until_a": 52, "time.refinement": 0.5}
+    changes["growth.direction"] = "straight"
     changes["growth.law"] = {"kind": "paris", "C": 1e-9, "n": 2, "rate_unit": "m/cycle", "K_unit": "MPa m^0.5"}
     warnings = " ".join(
         weldsim.run(weldsim.load_case(CASES / "cts_mixed_mode.toml", changes), tmp_path).summary["warnings"]

@@ -36,7 +36,7 @@ def test_skewed_cells_pass_the_patch_test(order):
 
 def test_a_free_body_with_a_linear_temperature_bends_without_stress():
     mechanics, at = body(box_mesh(np.linspace(0, 40, 5), [-2, 0, 2], [0, 1, 2]))
-    mechanics.heat_to(50 * at[..., 2], reported=True)
+    mechanics.heat_to(50 * at[..., 2], strict=True)
     fields = mechanics.fields()
     on_axis = (at[..., 1] == 0) & (at[..., 2] == 1)
     assert np.abs(fields["stress"]).max() < 0.01
@@ -50,7 +50,7 @@ def test_thermal_stress_in_a_strip_converges_at_second_order():
     for cells in (8, 16, 32):
         mechanics, at = body(box_mesh(np.linspace(0, 100, 11), np.linspace(-5, 5, cells + 1), [0, 0.05, 0.1]))
         temperature = 100 * np.cos(np.pi * at[..., 1] / 5)
-        mechanics.heat_to(temperature, reported=True)
+        mechanics.heat_to(temperature, strict=True)
         errors.append(np.abs(mechanics.fields()["stress"][..., 0] + 2 * temperature)[at[..., 0] == 50].mean())
     assert np.polyfit(np.log([1, 2, 4]), np.log(errors), 1)[0] == pytest.approx(-2, abs=0.2)
 
@@ -59,7 +59,7 @@ def test_cells_do_not_lock_when_a_beam_is_fully_plastic():
     ends = [Fixture((x, -2, 0), (x, 2, 4), (0,)) for x in (0, 12)]
     mechanics, at = body(box_mesh([0, 6, 12], [-2, 0, 2], [0, 1, 2, 3, 4]), 100, ends, 1e-4)
     for share in np.linspace(0.1, 1, 10):  # to 100 times the yield strain
-        mechanics.heat_to(share * 2500 * (at[..., 2] - 2), reported=True)
+        mechanics.heat_to(share * 2500 * (at[..., 2] - 2), strict=True)
     moment = (mechanics.stress[..., 0] * mechanics.solid.weights * (at[..., 2].mean(axis=1) - 2)[:, None]).sum() / 12
     assert -moment == pytest.approx(100 * 4 * 4**2 / 4, rel=0.02)
 
@@ -117,12 +117,12 @@ def test_a_failed_increment_is_cut_back_and_never_accepted(monkeypatch):
         return solve(solver, problem, start, allowed)
 
     monkeypatch.setattr(QuasiNewton, "solve", unreliable)
-    mechanics.heat_to(np.full(at.shape[:2], 40.0), reported=True)
+    mechanics.heat_to(np.full(at.shape[:2], 40.0), strict=True)
     assert mechanics.cut_backs == 2
     assert mechanics.stress[..., 0] == pytest.approx(-80, abs=0.01)
     failures += [True] * 100
     with pytest.raises(SolveError, match="no equilibrium"):
-        mechanics.heat_to(np.full(at.shape[:2], 90.0), reported=True)
+        mechanics.heat_to(np.full(at.shape[:2], 90.0), strict=True)
 
 
 @pytest.mark.parametrize("step", ["cool", "remove"])

@@ -10,9 +10,10 @@ from typing import Any
 from weldsim.case.loader import Case, load_case
 from weldsim.case.plan import Plan, make_plan
 from weldsim.fatigue.life import compare_lives
-from weldsim.fracture.analysis import follow_crack
 from weldsim.fracture.curves import IntensityCurves
-from weldsim.fracture.transfer import PlaneTraction
+from weldsim.fracture.growth import CrackGrowth
+from weldsim.fracture.transfer import StressField
+from weldsim.meshing.locate import sample
 from weldsim.parallel import MPI, all_or_none, from_root, on_root
 from weldsim.progress import Stopwatch, log, speaking
 from weldsim.report.headlines import headline_text
@@ -50,12 +51,13 @@ def run(
                 folder.close(sys.exception())
 
 
-def _weld(comm: MPI.Comm, plan: Plan, folder: OutputFolder, clock: Stopwatch) -> PlaneTraction | None:
+def _weld(comm: MPI.Comm, plan: Plan, folder: OutputFolder, clock: Stopwatch) -> StressField | None:
+    """Rank 0 alone gets the residual stress."""
     assert plan.process is not None
     welding = Welding(comm, plan.process, clock)
     for snapshot in welding.run():
         on_root(comm, partial(_keep_step, folder, snapshot, welding.outcome()))
-    return from_root(comm, partial(_crack_plane, snapshot, plan.crack.end)) if plan.crack else None
+    return partial(sample, snapshot.metal, snapshot.fields["stress"]) if snapshot and plan.crack else None
 
 
 def _keep_step(folder: OutputFolder, snapshot: Snapshot | None, outcome: WeldOutcome) -> None:
@@ -63,20 +65,16 @@ def _keep_step(folder: OutputFolder, snapshot: Snapshot | None, outcome: WeldOut
     folder.add_step(snapshot, outcome)
 
 
-def _crack_plane(last: Snapshot | None, length: float) -> PlaneTraction:
-    assert last is not None
-    return PlaneTraction.from_field(last.metal, last.fields["stress"], length)
-
-
-def _crack(comm: MPI.Comm, plan: Plan, residual: PlaneTraction | None, folder: OutputFolder) -> None:
+def _crack(comm: MPI.Comm, plan: Plan, residual: StressField | None, folder: OutputFolder) -> None:
     assert plan.crack is not None
-    solutions = []
-    for solution in follow_crack(comm, plan.crack, residual):
+    growth, solutions = CrackGrowth(comm, plan.crack, residual), []
+    for solution in growth:
         solutions.append(solution)
         on_root(comm, lambda: folder.add_crack(solutions[-1]))
-    if service := plan.service:
-        intensity = IntensityCurves(solutions)
-        on_root(comm, lambda: folder.add_lives(compare_lives(intensity, service, residual is not None), intensity))
+    on_root(comm, lambda: folder.end_crack(growth.failure))
+    if plan.service:
+        intensity, service = IntensityCurves(solutions), plan.service.up_to(solution.a, growth.stopped_by)
+        on_root(comm, lambda: folder.add_lives(compare_lives(intensity, service, bool(residual)), intensity, service))
 
 
 def _conclude(folder: OutputFolder, ranks: int, clock: Stopwatch) -> Results:

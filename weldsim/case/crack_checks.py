@@ -35,17 +35,18 @@ def _lengths(case: Definition, start: float) -> Iterator[Fault]:
     part = part_of(case)
     lengths = {"crack.a": start} | ({"growth.until_a": case.growth.until_a} if case.growth else {})
     for key, a in lengths.items():
-        if not SHORTEST * part.length <= a <= LONGEST * part.length:
-            allowed = f"{SHORTEST * part.length:g} to {LONGEST * part.length:g} mm"
+        longest = LONGEST * part.length if key == "crack.a" else part.length + part.width / 2
+        if not SHORTEST * part.length <= a <= longest:
+            allowed = f"{SHORTEST * part.length:g} to {longest:g} mm"
             yield key, f"is {a:g} mm, and the part is {part.length:g} mm long; give {allowed}"
             return
-        for x, y, radius in part.holes:
-            if abs(y) < 1.1 * radius and x - 1.1 * radius < a:
-                yield key, f"takes the crack into the hole at x = {x:g}, y = {y:g}; shorten it, or move the hole"
+    for x, y, radius in part.holes:
+        if abs(y) < 1.1 * radius and x - 1.1 * radius < start:
+            yield "crack.a", f"takes the crack into the hole at x = {x:g}, y = {y:g}; shorten it, or move the hole"
     if case.growth and case.growth.until_a <= start:
         yield "growth.until_a", f"is {case.growth.until_a:g} mm; give more than crack.a, which is {start:g} mm"
     if case.residual:
-        (first, *_, last), end = case.residual.profile.x, max(lengths.values())
+        (first, *_, last), end = case.residual.profile.x, min(max(lengths.values()), part.length)
         if first > part.tolerance or last < end - part.tolerance:
             yield "residual.profile", f"covers x from {first:g} to {last:g} mm; extend it from 0 to {end:g} mm"
         elif last > 2 * part.length:

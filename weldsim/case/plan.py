@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldsim.arrays import ROOT_METRE
 from weldsim.case import process as given
 from weldsim.case.properties import service_elasticity, solid_material, surroundings, thermal_material
 from weldsim.case.schema import Definition
@@ -13,7 +14,7 @@ from weldsim.fatigue.life import Overload, Service
 from weldsim.fatigue.paris import Paris
 from weldsim.fatigue.wheeler import Wheeler
 from weldsim.fracture.study import CrackStudy
-from weldsim.fracture.transfer import PlaneTraction
+from weldsim.fracture.transfer import Profile
 from weldsim.meshing.part import Part
 from weldsim.meshing.welded import WeldMesher
 from weldsim.solvers.settings import SolverSettings
@@ -25,7 +26,7 @@ from weldsim.welding.process import Cool, Furnace, Process, Rearrange, Step, Wel
 @dataclass(frozen=True)
 class Plan:
     process: Process | None
-    profile: PlaneTraction | None
+    profile: Profile | None
     crack: CrackStudy | None
     service: Service | None
 
@@ -34,7 +35,7 @@ def make_plan(case: Definition) -> Plan:
     profile = None
     if case.residual:
         x, stress = np.array([case.residual.profile.x, case.residual.profile.yy])
-        profile = PlaneTraction.from_profile(x, stress, part_of(case).thickness)
+        profile = Profile(x, stress)
     service = _service(case)
     return Plan(plan_process(case) if case.steps else None, profile, _crack(case, service), service)
 
@@ -82,7 +83,7 @@ def _torch(step: given.Weld, part: Part) -> Torch:
 def _crack(case: Definition, service: Service | None) -> CrackStudy | None:
     if case.crack is None:
         return None
-    load = case.load
+    load, direction = case.load, case.growth.direction if case.growth else "energy_release"
     angles = [load.angle, *(overload.angle for overload in (service.overloads if service else ()))] if load else []
     return CrackStudy(
         part_of(case),
@@ -95,6 +96,9 @@ def _crack(case: Definition, service: Service | None) -> CrackStudy | None:
         case.mesh.refinement,
         case.time.refinement,
         _settings(case),
+        "energy_release" if direction == "straight" else direction,
+        direction != "straight",
+        service.toughness if service else np.inf,
     )
 
 
@@ -107,4 +111,5 @@ def _service(case: Definition) -> Service | None:
         wheeler = Wheeler(retardation.exponent, retardation.zone_factor, strength.at(case.service_temperature), *mix)
     overloads = [Overload(o.at_a, o.ratio, load.angle if o.angle is None else o.angle) for o in load.overloads]
     paris = Paris(law.C * rate_factor(law.rate_unit) / intensity_factor(law.K_unit) ** law.n, law.n)
-    return Service(case.crack.a, case.growth.until_a, load.angle, load.ratio, paris, tuple(overloads), wheeler)
+    limits = (case.growth.toughness or np.inf) * ROOT_METRE, case.growth.until_cycles or np.inf
+    return Service(case.crack.a, case.growth.until_a, load.angle, load.ratio, paris, tuple(overloads), wheeler, *limits)

@@ -6,6 +6,7 @@ from weldsim.case.echo import echo
 from weldsim.case.loader import Case
 from weldsim.case.plan import Plan, make_plan
 from weldsim.meshing.cracked import mesh_crack
+from weldsim.meshing.polyline import Polyline
 
 _BASE_MEMORY, _MEMORY_PER_UNKNOWN = 0.35, 6e-6  # GB, fitted to runs on one rank
 _MOST_MESHED = 100_000  # cells; beyond this, an estimate does not wait for gmsh
@@ -33,8 +34,8 @@ def _sizes(plan: Plan) -> Iterator[str]:
         stress = f"about {increments:,.0f} increments of stress" if process.solid else "temperatures only"
         yield f"Weld: {size}{half}; {stress}."
     if study := plan.crack:
-        mesh, _ = mesh_crack(study.part, study.start, study.mesh_refinement)
+        mesh, _ = mesh_crack(study.part, Polyline.along_x(study.start), study.mesh_refinement)
         unknowns.append(mesh.points.size)
         size = f"{len(mesh.cells):,} cells and {mesh.points.size:,} unknowns"
-        yield f"Crack: {size}; lengths to solve: {len(study.lengths)}."
+        yield f"Crack: {size}; lengths to solve: {study.expected_solves}."
     yield f"Memory: about {_BASE_MEMORY + _MEMORY_PER_UNKNOWN * max(unknowns):.1f} GB on one rank."

@@ -110,4 +110,11 @@ class Wheeler(Section):
 class Growth(Section):
     law: Paris
     retardation: Wheeler | None = Field(None, description="Needed if there are overloads")
-    until_a: Length = Field(description="Crack length at which the life ends")
+    until_a: Length = Field(description="Length along the path at which the life ends")
+    until_cycles: PositiveNumber | None = Field(None, description="The life ends here, if that is sooner")
+    toughness: Annotated[float, Field(gt=0, le=1000), Unit("MPa√m")] | None = Field(
+        None, description="The life ends where K_eq, with K_res, reaches it"
+    )
+    direction: Literal["energy_release", "tangential_stress", "strain_energy_density", "richard", "straight"] = Field(
+        "energy_release", description="How the crack turns"
+    )

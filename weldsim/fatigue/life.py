@@ -32,17 +32,23 @@ class Service:
     law: Paris
     overloads: tuple[Overload, ...] = ()
     retardation: Wheeler | None = None
+    toughness: float = np.inf
+    most_cycles: float = np.inf
+    ends_by: str = "length"  # why K is known up to `end` and no further
+
+    def up_to(self, end: float, reason: str) -> "Service":
+        return replace(self, end=end, ends_by=reason, overloads=tuple(each for each in self.overloads if each.a < end))
 
 
 @dataclass(frozen=True)
 class GrowthCurve:
     a: Array
     cycles: Array
-    arrested: bool  # the crack stops for good at the last length
+    stopped_by: str
 
     @property
     def life(self) -> float | None:
-        return None if self.arrested else float(self.cycles[-1])
+        return None if self.stopped_by == "arrest" else float(self.cycles[-1])
 
 
 def overload_peak(intensity: Intensity, service: Service, overload: Overload) -> Peak:
@@ -55,10 +61,12 @@ def grow(intensity: Intensity, service: Service) -> GrowthCurve:
     """N = ∫ da / (C_p da/dN), by the midpoint rule with a point at each overload."""
     wheeler = service.retardation
     zones = []
-    for overload in service.overloads if wheeler else ():
-        assert wheeler is not None
+    breaks_at = np.inf
+    for overload in service.overloads:
         peak = overload_peak(intensity, service, overload)
-        zones.append((overload.a + float(wheeler.zone(peak)), overload.a, wheeler.mixed_exponent(peak)))
+        breaks_at = min(breaks_at, overload.a) if peak.equivalent >= service.toughness else breaks_at
+        if wheeler:
+            zones.append((overload.a + float(wheeler.zone(peak)), overload.a, wheeler.mixed_exponent(peak)))
     spans = [np.linspace(first, min(last, service.end), _INTERVALS + 1) for last, first, _ in zones]
     a = np.unique(np.concatenate([np.geomspace(service.start, service.end, _INTERVALS + 1), *spans]))
     middle = (a[1:] + a[:-1]) / 2
@@ -70,9 +78,17 @@ def grow(intensity: Intensity, service: Service) -> GrowthCurve:
             after = middle > first
             ahead[after], exponent[after] = last - middle[after], mixed
         rate = rate * wheeler.factor(peak, ahead, exponent)
-    moving = np.logical_and.accumulate(rate > 0)
+    broken = (peak.equivalent >= service.toughness) | (middle > breaks_at)
+    moving = np.logical_and.accumulate((rate > 0) & ~broken)
     cycles = np.concatenate([[0], np.cumsum(np.diff(a)[moving] / rate[moving])])
-    return GrowthCurve(a[: len(cycles)], cycles, arrested=not moving.all())
+    a, most = a[: len(cycles)], service.most_cycles
+    if cycles[-1] > most:
+        return GrowthCurve(
+            np.append(a[cycles < most], np.interp(most, cycles, a)), np.append(cycles[cycles < most], most), "cycles"
+        )
+    return GrowthCurve(
+        a, cycles, service.ends_by if moving.all() else "toughness" if broken[moving.sum()] else "arrest"
+    )
 
 
 def compare_lives(intensity: Intensity, service: Service, has_residual: bool) -> dict[str, GrowthCurve]:

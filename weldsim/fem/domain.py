@@ -1,5 +1,6 @@
 """A mesh spread over the ranks by DOLFINx, and the nodes of a field on it."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -40,6 +41,12 @@ class Domain:
         """Collective: on rank 0, every rank's rows in the order of the whole mesh."""
         parts = self.comm.gather(per_cell)
         return None if parts is None else np.concatenate(parts)[np.argsort(np.concatenate(self._originals or ()))]
+
+    def seen_from(self, origin: Array, axes: Array) -> "Domain":
+        """The same cells in other coordinates, for quadrature alone. The new axes are the columns."""
+        view = copy(self)
+        view.corners = (self.corners - origin) @ axes
+        return view
 
     def jacobians(self, points: Array, cells: Array | slice = slice(None)) -> Array:
         """∂x/∂ξ at reference points, of shape (cells, points, 3, 3)."""

@@ -11,14 +11,14 @@ from weldsim.results.records import CrackSolution
 
 
 class IntensityCurves:
-    """A cubic spline through K, averaged along the front."""
+    """A cubic spline through K as the crack sets off from each length, averaged along the front."""
 
     def __init__(self, solutions: Sequence[CrackSolution]) -> None:
         from scipy.interpolate import CubicSpline  # slow to load
 
         lengths = [solution.a for solution in solutions]
         self._splines = {
-            angle: CubicSpline(lengths, [astuple(each.peak(angle)) for each in solutions])
+            angle: CubicSpline(lengths, [astuple(each.peak(angle, turned=True)) for each in solutions])
             for angle in solutions[0].applied
         }
 

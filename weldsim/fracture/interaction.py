@@ -6,7 +6,7 @@ from weldsim.arrays import Array
 from weldsim.fem.domain import Domain
 from weldsim.fem.faces import faces, side_centres
 from weldsim.fracture.asymptotic import displacement_gradients
-from weldsim.fracture.transfer import PlaneTraction
+from weldsim.fracture.transfer import PathStress
 from weldsim.materials.solid import Elasticity
 from weldsim.meshing.cracked import CrackFront
 from weldsim.meshing.hexahedra import HEX8, HEX20, gauss_rule
@@ -17,14 +17,16 @@ from weldsim.results.records import Intensities
 class DomainIntegrals:
     """Each weight q is a plateau out to one ring, times a hat on one node of the front.
 
-    With P_j = σ_ij u'_i,x + σ'_ij u_i,x − σ:ε' δ_xj, where ' marks Williams' field of one mode,
+    In the front's own axes, with P_j = σ_ij u'_i,x + σ'_ij u_i,x − σ:ε' δ_xj,
+    where ' marks Williams' field of one mode,
     I ∫q dz = ∫ P·∇q dV − ∫ P·n q dS over the free surfaces and the loaded crack faces.
     """
 
     def __init__(self, domain: Domain, front: CrackFront, elasticity: Elasticity) -> None:
+        domain = domain.seen_from(np.append(front.path.points[-1], 0), front.axes)
         self._domain, self._front, self._elasticity = domain, front, elasticity
         self._cuts = np.sqrt(front.radii[1:] * front.radii[:-1])[len(front.radii) // 2 - 1 :]
-        radius = np.hypot(domain.corners[..., 0] - front.a, domain.corners[..., 1])
+        radius = np.hypot(domain.corners[..., 0], domain.corners[..., 1])
         hats = np.abs(domain.corners[..., 2:] - front.levels) < 1e-6 * front.levels[-1]
         near = (radius < self._cuts[-1]).any(axis=1)
         self._cells = cells = np.flatnonzero(near)
@@ -36,8 +38,9 @@ class DomainIntegrals:
         on_surface = np.isclose(side_centres(domain)[..., 2:], front.levels[[0, -1]]).any(axis=-1)
         self._surfaces = list(faces(domain, on_surface & near[:, None], 4))
 
-    def evaluate(self, displacement: Array, released: PlaneTraction | None = None) -> Intensities:
+    def evaluate(self, displacement: Array, released: PathStress | None = None) -> Intensities:
         """Collective: from the displacement at each cell's nodes, and the stress that the crack faces let go of."""
+        displacement = displacement @ self._front.axes
         flux = self._flux(displacement, self._cells, self._points)
         shares = np.einsum("mcpj,cpnj->cnm", flux, self._weighted_slopes)
         for face in self._surfaces:
@@ -61,14 +64,14 @@ class DomainIntegrals:
         slopes = HEX20.gradients(reference) @ np.linalg.inv(domain.jacobians(reference, cells))
         actual = displacement[cells].transpose(0, 2, 1)[:, None] @ slopes
         where = HEX8.values(reference) @ domain.corners[cells]
-        williams = displacement_gradients(where[..., 0] - self._front.a, where[..., 1], self._elasticity)
+        williams = displacement_gradients(where[..., 0], where[..., 1], self._elasticity)
         other = np.concatenate([williams, actual[None] / 2])  # J is half the field's interaction with itself
         stress, other_stress = self._elasticity.stress(actual), self._elasticity.stress(other)
         flux = (stress @ other[..., :1] + other_stress @ actual[..., :1])[..., 0]
         flux[..., 0] -= (stress * other).sum(axis=(-1, -2))
         return flux
 
-    def _face_term(self, released: PlaneTraction) -> Array:
+    def _face_term(self, released: PathStress) -> Array:
         """∫∫ σ √(2 / πr) q dr dz over the crack, with r = s² to take the singularity out."""
         front = self._front
         unit, weights = gauss_rule(4, 1)
@@ -79,4 +82,5 @@ class DomainIntegrals:
         hats = np.array([np.interp(z, front.levels, row) for row in np.eye(len(front.levels))])
         plateaus *= np.sqrt(8 / np.pi) * np.outer(np.diff(roots), weights).ravel()
         hats *= np.outer(np.diff(front.levels), weights).ravel()
-        return np.einsum("ri,zj,ijm->rzm", plateaus, hats, released(front.a - r[:, None], z)[..., [1, 0, 2]])
+        traction = released(front.path.length - r[:, None], z) @ front.axes[:, 1] @ front.axes
+        return np.einsum("ri,zj,ijm->rzm", plateaus, hats, traction[..., [1, 0, 2]])

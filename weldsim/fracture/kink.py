@@ -1,10 +1,12 @@
-"""The direction of the largest energy release rate."""
+"""K at the tip of a vanishing kink."""
 
 import numpy as np
 from numpy import pi
 from numpy.polynomial.polynomial import polyval
 
-# K at the tip of a vanishing kink is F K, with each entry a series in m = angle / π: even powers for F11 and F22,
+from weldsim.arrays import Array
+
+# The new K_I and K_II are F K, with each entry a series in m = angle / π: even powers for F11 and F22,
 # odd ones for F12 and F21. Amestoy and Leblond, Int. J. Solids Struct. 29 (1992).
 # fmt: off
 _F11 = [1, -3 * pi**2 / 8, pi**2 - 5 * pi**4 / 128, pi**2 / 9 - 11 * pi**4 / 72 + 119 * pi**6 / 15360,
@@ -19,12 +21,8 @@ _F22 = [1, -4 - 3 * pi**2 / 8, 8 / 3 + 29 * pi**2 / 18 - 5 * pi**4 / 128,
 # fmt: on
 
 
-def kink_angle(opening: float, sliding: float) -> float:
-    """Degrees from +x towards +y. A crack that is pressed shut has no mode I."""
-    if not sliding:
-        return 0.0
-    opening = max(opening, 0)
-    m = -np.sign(sliding) * np.linspace(0, 80, 8001) / 180  # the side on which the kink opens
-    first = polyval(m * m, _F11) * opening + m * polyval(m * m, _F12) * sliding
-    second = m * polyval(m * m, _F21) * opening + polyval(m * m, _F22) * sliding
-    return round(float(180 * m[np.argmax(first**2 + second**2)]), 2) + 0.0
+def kink_matrix(degrees: Array | float) -> Array:
+    """F, in the last two axes, for a turn to the left."""
+    m = np.asarray(degrees) / 180
+    rows = [[polyval(m * m, _F11), m * polyval(m * m, _F12)], [m * polyval(m * m, _F21), polyval(m * m, _F22)]]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))

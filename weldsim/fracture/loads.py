@@ -7,7 +7,8 @@ import numpy as np
 from weldsim.arrays import Array
 from weldsim.fem.domain import Domain
 from weldsim.fem.faces import Faces, exposed_sides, faces, side_centres, sides_where
-from weldsim.fracture.transfer import PlaneTraction
+from weldsim.fracture.transfer import PathStress
+from weldsim.meshing.cracked import CrackFront
 from weldsim.meshing.hexahedra import HEX20
 from weldsim.meshing.part import Part
 from weldsim.parallel import total
@@ -26,8 +27,7 @@ def cts_pin_forces(part: Part, force: float, angle: float) -> Array:
 
 def pin_loads(domain: Domain, part: Part, forces: Array) -> Array:
     """Collective: each pin presses on half its hole, as the cosine of the angle from its force."""
-    exposed, centres = exposed_sides(domain, np.ones(len(domain.corners), bool)), side_centres(domain)
-    walls = exposed & (np.arange(6) < 4)
+    walls, centres = _walls(domain), side_centres(domain)
     loads = np.zeros(3 * domain.quadratic.owned)
     for (x, y, radius), force in zip(part.holes, forces, strict=True):
         if np.linalg.norm(force) > 1e-12 * np.abs(forces).max():
@@ -57,14 +57,20 @@ def end_loads(domain: Domain, part: Part, stress: float) -> Array:
     return _nodal(domain, list(faces(domain, ends, 2)), lambda face: stress * face.normals)
 
 
-def release_loads(domain: Domain, a: float, released: PlaneTraction) -> Array:
+def release_loads(domain: Domain, front: CrackFront, released: PathStress) -> Array:
     """Collective: −σ·n on both crack faces, which frees them of the residual stress."""
-    sides = sides_where(domain, lambda x: (np.abs(x[..., 1]) < 1e-9 * a) & (x[..., 0] < a * (1 + 1e-9)))
+    on_path = np.abs(front.path.project(side_centres(domain))[1]) < front.radii[0] / 100
 
     def traction(face: Faces) -> Array:
-        return -face.normals[..., 1:2] * released(face.points[..., 0], face.points[..., 2])
+        stress = released(front.path.project(face.points)[0], face.points[..., 2])
+        return -(stress @ face.normals[..., None])[..., 0]
 
-    return _nodal(domain, list(faces(domain, sides, 3, 8)), traction)
+    return _nodal(domain, list(faces(domain, _walls(domain) & on_path, 3, 8)), traction)
+
+
+def _walls(domain: Domain) -> Array:
+    """Collective: the free sides that run through the thickness."""
+    return exposed_sides(domain, np.ones(len(domain.corners), bool)) & (np.arange(6) < 4)
 
 
 def _nodal(domain: Domain, loaded: Sequence[Faces], traction: Callable[[Faces], Array]) -> Array:

@@ -18,7 +18,7 @@ from weldsim.solvers.choice import choose_solver
 from weldsim.solvers.settings import SolverSettings
 
 _SMALLEST_CUT = 1 / 256  # of an increment
-_REPORTED = 0.01  # the tolerance tightens by this for a state that is reported
+_STRICT = 0.01  # the tolerance tightens by this for a strict increment, such as one that is reported
 
 
 class Equilibrium:
@@ -40,9 +40,9 @@ class Equilibrium:
         self._yield_force = material.stress_scale * np.repeat(solid.node_volumes() / 4, 3) ** (2 / 3)
         self._support(fixtures)
 
-    def heat_to(self, temperature: Array, reported: bool) -> None:
+    def heat_to(self, temperature: Array, strict: bool) -> None:
         """One increment, to a temperature at the 20 nodes of each cell."""
-        self._advance((temperature @ self._to_points).ravel(), self._held_back, reported)
+        self._advance((temperature @ self._to_points).ravel(), self._held_back, strict)
 
     def rearrange(self, fixtures: Sequence[Fixture], active: Array, increments: int) -> None:
         """Change the clamps or take cells out, and let go of the forces that they bore in equal parts."""
@@ -52,7 +52,7 @@ class Equilibrium:
         if largest(self.solid.comm, np.abs(borne) / self._yield_force) < self._tolerance:
             increments = 1
         for left in reversed(range(increments)):
-            self._advance(self._temperature, borne * left / increments, reported=not left)
+            self._advance(self._temperature, borne * left / increments, strict=not left)
 
     def fields(self) -> dict[str, Array]:
         """At the 20 nodes of each cell."""
@@ -89,13 +89,13 @@ class Equilibrium:
         self._solver.invalidate()
         self._last = np.zeros_like(self._temperature), np.zeros(self.solid.size)
 
-    def _advance(self, temperature: Array, held_back: Array, reported: bool) -> None:
+    def _advance(self, temperature: Array, held_back: Array, strict: bool) -> None:
         """Go to the new loading, in smaller parts wherever the solver fails."""
         first_temperature, first_held_back = self._temperature, self._held_back
         done, size = 0.0, 1.0
         while done < 1:
             reach = min(done + size, 1)
-            tolerance = self._tolerance * (_REPORTED if reported and reach == 1 else 1)
+            tolerance = self._tolerance * (_STRICT if strict and reach == 1 else 1)
             between = first_temperature + reach * (temperature - first_temperature)
             if self._attempt(between, first_held_back + reach * (held_back - first_held_back), tolerance):
                 done, size = reach, 2 * size

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldsim.arrays import Array
+from weldsim.errors import SolveError
 from weldsim.meshing.grading import bisect
 from weldsim.meshing.hexahedra import HexMesh
 from weldsim.meshing.part import Part
+from weldsim.meshing.polyline import Polyline
 from weldsim.meshing.quads import Patch, Plan, Quads, mesh_plan
 
 _CORE = 1 / 24  # radius of the cells at the tip, over that of the outermost ring
@@ -15,37 +17,45 @@ _CORE = 1 / 24  # radius of the cells at the tip, over that of the outermost rin
 
 @dataclass(frozen=True)
 class CrackFront:
-    """A straight front along z, at x = `a` in the plane y = 0."""
+    """A straight front along z, at the end of the path."""
 
-    a: float
+    path: Polyline
     levels: Array  # z of the corner nodes on it
     radii: Array  # of the rings of corner nodes around it, outwards
 
+    @property
+    def axes(self) -> Array:
+        """As columns: ahead, to the left, and along the front."""
+        x, y = self.path.headings[-1]
+        return np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]])
 
-def mesh_crack(part: Part, a: float, refinement: float = 1) -> tuple[HexMesh, CrackFront]:
-    tip = np.array([a, 0])
-    room = min(a, part.length - a, part.width / 2, float(part.hole_distance(tip)))
-    sectors = 4 * max(3, round(4 * refinement))
-    radii = min(0.3 * room, 2 * part.thickness) * np.geomspace(_CORE / refinement, 1, round(2 + 4 * refinement))
+
+def mesh_crack(part: Part, path: Polyline, refinement: float = 1) -> tuple[HexMesh, CrackFront]:
+    tip, legs, sectors = path.points[-1], np.diff(path.stations), 4 * max(3, round(4 * refinement))
+    reach = min(0.3 * part.clearance(tip), 2 * part.thickness, 0.6 * legs[-1])  # within it, the crack is straight
+    radii = reach * np.geomspace(_CORE / refinement, 1, round(2 + 4 * refinement))
+    corners, beside = path.points[1:-1], np.minimum(legs[1:], legs[:-1])
 
     def size(point: Array) -> float:
         sizes = [
             2 * np.pi / sectors * max(np.linalg.norm(point - tip), radii[-1]),
             min(part.length, part.width) / 6 / refinement,
             *((0.55 * r + 0.6 * abs(np.hypot(point[0] - x, point[1] - y) - r)) / refinement for x, y, r in part.holes),
+            (0.7 * (beside + np.linalg.norm(corners - point, axis=1))).min(initial=np.inf) / refinement,
         ]
         return float(min(sizes))
 
-    faces = np.array([[0, 0], [a - radii[-1], 0]])
-    quads, in_holes = mesh_plan(Plan(part.bounds[:, :2], size, part.holes, [faces], _rosette(tip, radii, sectors)))
-    quads = _slit(Quads(quads.points, quads.cells[~in_holes]), a, radii[0] / 100)
+    faces = [*path.points[:-1], path.position(path.length - reach)]
+    rosette = _rosette(tip, np.arctan2(*path.headings[-1, ::-1]), radii, sectors)
+    quads, in_holes = mesh_plan(Plan(part.bounds[:, :2], size, part.holes, (), rosette, faces))
+    quads = _slit(Quads(quads.points, quads.cells[~in_holes]), path, radii[0] / 100)
     # K changes fastest next to the free surfaces, so the layers thin towards them.
     levels = part.thickness * (1 - np.cos(np.linspace(0, np.pi, 2 * max(2, round(2.6 * refinement)) + 1))) / 2
-    return HexMesh.extruded(quads.points, quads.cells, levels), CrackFront(a, levels, radii)
+    return HexMesh.extruded(quads.points, quads.cells, levels), CrackFront(path, levels, radii)
 
 
-def _rosette(tip: Array, radii: Array, sectors: int) -> Patch:
-    angle = 2 * np.pi * np.arange(sectors + 1) / sectors
+def _rosette(tip: Array, heading: float, radii: Array, sectors: int) -> Patch:
+    angle = heading + 2 * np.pi * np.arange(sectors + 1) / sectors
     rings = radii[:, None, None] * np.column_stack([np.cos(angle), np.sin(angle)])
     rings[-1] = np.column_stack([bisect(axis) for axis in rings[-1, ::2].T])
     grid = Quads.grid(tip + rings)
@@ -55,8 +65,13 @@ def _rosette(tip: Array, radii: Array, sectors: int) -> Patch:
     return Patch(Quads(np.vstack([grid.points, tip]), np.vstack([closed, kites])).compacted(), tip + rings[-1, :-1:2])
 
 
-def _slit(quads: Quads, a: float, tolerance: float) -> Quads:
-    """Give the cells below the crack their own copies of the nodes on it."""
-    on_crack = (np.abs(quads.points[:, 1]) < tolerance) & (quads.points[:, 0] < a - tolerance)
-    copied = on_crack[quads.cells] & (quads.centres[:, 1:] < 0)
-    return Quads(np.vstack([quads.points, quads.points]), quads.cells + copied * len(quads.points)).compacted()
+def _slit(quads: Quads, path: Polyline, tolerance: float) -> Quads:
+    """Give the cells on the right of the crack their own copies of the nodes on it."""
+    along, offset = path.project(quads.points)
+    on_crack = (np.abs(offset) < tolerance) & (along < path.length - tolerance)
+    just_inside = 0.99 * quads.points[quads.cells] + 0.01 * quads.centres[:, None]
+    copied = on_crack[quads.cells] & (path.project(just_inside)[1] < 0)
+    slit = Quads(np.vstack([quads.points, quads.points]), quads.cells + copied * len(quads.points)).compacted()
+    if abs(slit.boundary_length() - quads.boundary_length() - 2 * path.length) > tolerance:
+        raise SolveError("gmsh made no mesh that follows the crack; change mesh.refinement")
+    return slit

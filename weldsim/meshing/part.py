@@ -37,6 +37,10 @@ class Part:
         low, high = self.bounds
         return ((points >= low - self.tolerance) & (points <= high + self.tolerance)).all(axis=-1)
 
+    def clearance(self, point: Array) -> float:
+        """From a point to the nearest edge or hole, in plan."""
+        return float(min(point[0], self.length - point[0], self.width / 2 - abs(point[1]), self.hole_distance(point)))
+
     def hole_distance(self, points: Array) -> Array:
         """From each point to the rim of the nearest hole; negative inside it."""
         distance = np.full(points.shape[:-1], np.inf)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,10 +42,10 @@ class Quads:
         """Whether sound cells cover it once. A fold adds area, and a slit where nodes are not shared adds boundary."""
         corners = self.points[self.cells]
         first, second = (corners[:, 2] - corners[:, 0]).T, (corners[:, 3] - corners[:, 1]).T
-        measures = (first[0] * second[1] - first[1] * second[0]).sum() / 2, self._boundary_length() / 2
+        measures = (first[0] * second[1] - first[1] * second[0]).sum() / 2, self.boundary_length() / 2
         return self.corner_sines().min() > 0.02 and np.allclose(measures, [rectangle.prod(), rectangle.sum()], 1e-10, 0)
 
-    def _boundary_length(self) -> float:
+    def boundary_length(self) -> float:
         sides = np.sort(np.stack([self.cells, np.roll(self.cells, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
         sides, count = np.unique(sides, axis=0, return_counts=True)
         return float(np.linalg.norm(np.diff(self.points[sides[count == 1]], axis=1), axis=-1).sum())
@@ -87,6 +88,7 @@ class Plan:
     discs: Sequence[tuple[float, float, float]] = ()  # x, y and radius
     marks: Sequence[Array] = ()  # boxes like `bounds`, which may be lines or points
     patch: Patch | None = None
+    cut: Sequence[Array] = ()  # the corners of a path
 
     @property
     def tolerance(self) -> float:
@@ -155,6 +157,7 @@ def _draw(gmsh: Any, plan: Plan) -> None:
         return (1, occ.addLine(start, occ.addPoint(*high, 0))) if dimension else (0, start)
 
     shapes = [box(plan.bounds), *map(box, plan.marks), *((2, occ.addDisk(x, y, 0, r, r)) for x, y, r in plan.discs)]
+    shapes += [(1, occ.addLine(*ends)) for ends in pairwise(occ.addPoint(x, y, 0) for x, y in plan.cut)]
     if plan.patch:
         corners = [occ.addPoint(x, y, 0) for x, y in plan.patch.outline]
         sides = [occ.addLine(a, b) for a, b in zip(corners, np.roll(corners, -1), strict=True)]

@@ -41,6 +41,8 @@ def pictures(results: Results) -> Iterator[Picture]:
             yield _along_front(results)
             if len(results.array("crack/a")) > 1:
                 yield _against_length(results)
+            if "crack/tip" in names and results.array("crack/tip")[:, 1].any():
+                yield _path(results)
         if "life/actual/a" in names:
             yield _growth(results)
 
@@ -138,6 +140,14 @@ def _against_length(results: Results) -> Picture:
     for name in _modes(results):
         axes.plot(results.array("crack/a"), results.array(f"crack/mean/{name}"), marker="o", label=name)
     return _picture(axes, "K and K_res against crack length", "Averaged along the front. Each point is a solve.")
+
+
+def _path(results: Results) -> Picture:
+    axes, tips = _axes("x, mm", "y, mm"), results.array("crack/tip")
+    axes.plot([0.8 * tips[0, 0], tips[0, 0]], [0, 0], color="#444444", linestyle="-", label="end of the first crack")
+    axes.plot(*tips.T, marker="o", markersize=4, label="growth")
+    axes.set_aspect("equal", adjustable="datalim")
+    return _picture(axes, "Crack path", "In plan. Each point is a solve.")
 
 
 def _growth(results: Results) -> Picture:

@@ -5,6 +5,12 @@ from typing import Any
 
 Line = tuple[str, str]
 
+_REASONS = {
+    "toughness": ", where it breaks",
+    "edge": ", where it reaches a free edge",
+    "cycles": ", and it is still growing",
+    "failure": ", beyond which it could not be solved",
+}
 _LIVES = {
     "cycles_without_overload": "  without overload",
     "cycles_without_residual": "  without residual stress",
@@ -29,7 +35,7 @@ def headlines(summary: Mapping[str, Any]) -> Iterator[Line]:
         if "K_I" in crack:
             yield "Effective ΔK", f"{crack['delta_K_eff']:.2f} MPa√m; the crack would turn by {crack['kink_deg']:.1f}°"
     if life := summary.get("life"):
-        end = f"a = {life['final_a_mm']:.4g} mm"
+        end = f"a = {life['final_a_mm']:.4g} mm{_REASONS.get(life['stopped_by'], '')}"
         yield (
             "Life",
             f"the crack stops at {end}" if life["cycles"] is None else f"{life['cycles']:,.0f} cycles to {end}",

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weldsim.arrays import ROOT_METRE
+from weldsim.arrays import ROOT_METRE, von_mises
 from weldsim.fatigue.driving import Peak
 from weldsim.fatigue.life import Intensity, Service, overload_peak
-from weldsim.fracture.kink import kink_angle
 from weldsim.meshing.part import Part
 from weldsim.results.records import CrackSolution, Snapshot
 from weldsim.results.summary import Summary
@@ -31,6 +30,9 @@ def weld_cautions(process: Process, last: Snapshot, summary: Summary, cracked: b
     if residual := summary.get("residual"):
         if (residual["imbalance"] or 0) > 0.05:
             yield f"The stress across a cut is {residual['imbalance']:.0%} out of balance. Raise mesh.refinement."
+        extreme = max(*residual["max_stress_MPa"].values(), -min(residual["min_stress_MPa"].values()))
+        if extreme > 3 * max(von_mises(last.fields["stress"]).max(), 1):
+            yield f"A stress of {extreme:.0f} MPa is mostly pressure, from clamps that hold heated metal rigidly."
         if residual["out_of_plane_mm"] > process.mesher.part.thickness:
             yield "The part bends by more than its thickness. Small-strain theory misses buckling and membrane action."
     warmest = np.abs(last.fields["temperature"] - process.surroundings.temperature).max()
@@ -41,7 +43,6 @@ def weld_cautions(process: Process, last: Snapshot, summary: Summary, cracked: b
 def crack_cautions(solutions: Sequence[CrackSolution], part: Part, yield_strength: float | None) -> Iterator[str]:
     if (spread := max(each.ring_spread for each in solutions)) > 0.02:
         yield f"K differs by {spread:.1%} between rings. Raise mesh.refinement."
-    peaks = [(each.a, each.peak()) for each in solutions]
     if shut := [each.a for each in solutions if each.usual and each.residual_opening < -abs(each.usual.mean[0])]:
         yield f"At a = {shut[0]:.4g} mm the residual stress holds the crack shut even at peak load."
     for each in solutions:
@@ -52,22 +53,36 @@ def crack_cautions(solutions: Sequence[CrackSolution], part: Part, yield_strengt
                 "which the growth model leaves out."
             )
             break
-    if yield_strength and (beyond := [a for a, peak in peaks if _yields(peak, part.length - a, yield_strength)]):
+    if yield_strength and (beyond := [s.a for s in solutions if _yields(s.peak(), _ligament(s, part), yield_strength)]):
         yield f"From a = {beyond[0]:.4g} mm the crack is beyond small-scale yielding, and K may understate growth."
 
 
-def life_cautions(intensity: Intensity, service: Service, part: Part) -> Iterator[str]:
-    ends = [intensity(np.array(a), service.angle) for a in (service.start, service.end)]
-    if (turn := max(abs(kink_angle(float(peak.total_opening), float(peak.sliding))) for peak in ends)) > 5:
+def path_cautions(solutions: Sequence[CrackSolution], from_profile: bool) -> Iterator[str]:
+    if (turn := max(abs(each.kink - each.turn) for each in solutions)) > 5:
         yield f"The crack would turn by up to {turn:.0f}°, and is grown straight. The life is that of a straight path."
+    if from_profile and (away := max(abs(each.path.points[-1, 1]) for each in solutions)) > 0.01 * solutions[0].a:
+        yield f"The crack leaves the profile's plane by {away:.2g} mm. The same stress is assumed there."
+
+
+def life_cautions(
+    intensity: Intensity, service: Service, solutions: Sequence[CrackSolution], part: Part
+) -> Iterator[str]:
+    lengths, ligaments = zip(*((each.a, _ligament(each, part)) for each in solutions), strict=True)
     if wheeler := service.retardation:
         for overload in service.overloads:
             peak, subject = overload_peak(intensity, service, overload), f"The overload at a = {overload.a:.4g} mm"
-            if _yields(peak, part.length - overload.a, wheeler.yield_strength):
+            if _yields(peak, float(np.interp(overload.a, lengths, ligaments)), wheeler.yield_strength):
                 yield f"{subject} is beyond small-scale yielding, so its delay rests on the fitted constants alone."
             end = intensity(np.array(service.end), service.angle)
             if overload.a + wheeler.zone(peak) > service.end + wheeler.zone(end):
-                yield f"{subject} still retards the crack at growth.until_a, so the delay is not the whole of it."
+                yield f"{subject} still retards the crack at its last length, so the delay is not the whole of it."
+
+
+def _ligament(solution: CrackSolution, part: Part) -> float:
+    """Straight ahead of the tip, to the outline."""
+    tip, heading = solution.path.points[-1], solution.path.headings[-1]
+    walls = np.where(heading > 0, part.bounds[1, :2], part.bounds[0, :2])
+    return float((np.abs(walls - tip) / np.maximum(np.abs(heading), 1e-9)).min())
 
 
 def _yields(peak: Peak, ligament: float, yield_strength: float) -> bool:

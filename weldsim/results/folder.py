@@ -9,7 +9,7 @@ from weldsim import __version__
 from weldsim.case.loader import Case
 from weldsim.case.plan import Plan
 from weldsim.errors import CaseError
-from weldsim.fatigue.life import GrowthCurve, Intensity
+from weldsim.fatigue.life import GrowthCurve, Intensity, Service
 from weldsim.progress import log
 from weldsim.results import cautions, summary
 from weldsim.results.reader import Results, open_results
@@ -54,23 +54,26 @@ class OutputFolder:
             self._warnings += cautions.weld_cautions(process, snapshot, self._summary, self._plan.crack is not None)
 
     def add_crack(self, solution: CrackSolution) -> None:
+        self._solutions.append(solution)
+        self._writer.crack(self._solutions)
+
+    def end_crack(self, failure: str) -> None:
         study, case, solutions = self._plan.crack, self._case, self._solutions
         assert study is not None
-        solutions.append(solution)
-        self._writer.crack(solutions)
-        if len(solutions) == len(study.lengths):
-            ratio, strength = case.load.ratio if case.load else None, case.material.yield_strength
-            ends = {"initial": solutions[0], "final": solutions[-1]}
-            self._summary["crack"] = {name: summary.crack_summary(each, ratio) for name, each in ends.items()}
-            limit = strength.at(case.service_temperature) if strength else None
-            self._warnings += cautions.crack_cautions(solutions, study.part, limit)
+        ratio, strength = case.load.ratio if case.load else None, case.material.yield_strength
+        ends = {"initial": solutions[0], "final": solutions[-1]}
+        self._summary["crack"] = {name: summary.crack_summary(each, ratio) for name, each in ends.items()}
+        if failure:
+            self._warnings.append(f"The life ends early, because the next crack step failed: {failure}.")
+        limit = strength.at(case.service_temperature) if strength else None
+        self._warnings += cautions.crack_cautions(solutions, study.part, limit)
 
-    def add_lives(self, curves: Mapping[str, GrowthCurve], intensity: Intensity) -> None:
-        study, service = self._plan.crack, self._plan.service
-        assert study is not None and service is not None
+    def add_lives(self, curves: Mapping[str, GrowthCurve], intensity: Intensity, service: Service) -> None:
+        assert self._plan.crack is not None
         self._writer.lives(curves)
         self._summary["life"] = summary.life_summary(curves, service)
-        self._warnings += cautions.life_cautions(intensity, service, study.part)
+        self._warnings += cautions.path_cautions(self._solutions, self._plan.profile is not None)
+        self._warnings += cautions.life_cautions(intensity, service, self._solutions, self._plan.crack.part)
 
     def finish(self, ranks: int, seconds: Mapping[str, float]) -> Results:
         work = self._summary.pop("work", {}) | {"ranks": ranks} | {f"{name}_s": s for name, s in seconds.items()}

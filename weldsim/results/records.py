@@ -6,7 +6,9 @@ import numpy as np
 
 from weldsim.arrays import Array
 from weldsim.fatigue.driving import Peak
+from weldsim.fracture.kink import kink_matrix
 from weldsim.meshing.hexahedra import HexMesh
+from weldsim.meshing.polyline import Polyline
 
 _LEAST_SLIDING = 2e-3  # of K_I. Less is the asymmetry of the mesh, and must not move a crack that is shut
 
@@ -78,12 +80,18 @@ class CrackView:
 
 @dataclass(frozen=True)
 class CrackSolution:
-    a: float
+    path: Polyline
     z: Array  # of the nodes of the front
     applied: dict[float, Intensities]  # by load angle, the usual load's first
     residual: Intensities | None
     unknowns: int
     view: CrackView | None
+    kink: float = 0  # degrees to the left, by the rule
+    turn: float = 0  # and as the crack is grown
+
+    @property
+    def a(self) -> float:
+        return self.path.length
 
     @property
     def usual(self) -> Intensities | None:
@@ -93,11 +101,20 @@ class CrackSolution:
     def residual_opening(self) -> float:
         return float(self.residual.mean[0]) if self.residual else 0.0
 
-    def peak(self, angle: float | None = None) -> Peak:
-        """Averaged along the front, by default under the usual load."""
-        load = self.usual if angle is None else self.applied[angle]
-        opening, sliding, _ = map(np.asarray, load.mean if load else np.zeros(3))
-        return Peak(opening, sliding * (abs(sliding) > _LEAST_SLIDING * abs(opening)), np.array(self.residual_opening))
+    @property
+    def in_plane(self) -> Array:
+        """K_I and K_II along the front's mean, from the usual load and, in the second row, from the residual stress."""
+        return self._in_plane(self.usual)
+
+    def peak(self, angle: float | None = None, turned: bool = False) -> Peak:
+        """By default under the usual load, and before the crack has turned."""
+        both = self._in_plane(self.usual if angle is None else self.applied[angle]) @ kink_matrix(self.turn * turned).T
+        return Peak(both[0, 0], both[0, 1], both[1, 0])
+
+    def _in_plane(self, load: Intensities | None) -> Array:
+        both = np.array([part.mean[:2] if part else np.zeros(2) for part in (load, self.residual)])
+        both[:, 1] *= np.abs(both[:, 1]) > _LEAST_SLIDING * np.abs(both[:, 0]).sum()
+        return both
 
     @property
     def ring_spread(self) -> float:

@@ -57,6 +57,8 @@ class ResultsWriter:
         """Every length so far."""
         first, last = solutions[0], solutions[-1]
         data: Datasets = {"crack/a": ([each.a for each in solutions], "mm"), "crack/z": (first.z, "mm")}
+        data["crack/tip"] = ([each.path.points[-1] for each in solutions], "mm")
+        data["crack/kink"] = ([each.kink for each in solutions], "degree")
         data["crack/ring_spread"] = ([each.ring_spread for each in solutions], "1")
         if loaded := [each.usual for each in solutions if each.usual]:
             data |= _intensities(("K_I", "K_II", "K_III"), loaded)

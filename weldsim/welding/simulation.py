@@ -85,7 +85,8 @@ class Welding:
         for increment in self._clock.timed("heat", self.history.increments(step.action)):
             if self.mechanics:
                 with self._clock.timing("stress"):
-                    self.mechanics.heat_to(increment.temperature, reported=increment.done == 1)
+                    # A furnace takes few increments, and its uniform stress would show any error in them.
+                    self.mechanics.heat_to(increment.temperature, strict=increment.done == 1 or step.kind == "furnace")
             yield increment.done
 
     def _snapshot(self, step: Step) -> Snapshot | None:
