@@ -3,7 +3,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from support import CASES, small_weld, without, write_case
+from support import CASES, DATA, small_weld, without, write_case
 
 import weldsim
 from weldsim.case.overrides import parse_setting
@@ -146,3 +146,9 @@ def test_a_case_damaged_at_random_is_refused_or_planned_and_never_crashes(name):
         except weldsim.CaseError:
             refused += 1
     assert 400 < refused < 600
+
+
+def test_a_case_of_format_1_still_loads_with_its_meaning():
+    plan = make_plan(weldsim.load_case(DATA / "format_1.toml")._definition)
+    assert [step.kind for step in plan.process.steps] == ["weld", "release", "cool", "remove"]
+    assert (plan.process.torches["weld"].source.power, plan.crack.force, plan.service.end) == (1890, 5200, 65)
