@@ -11,6 +11,7 @@ from weldsim.solvers.quasi_newton import Preconditioner, QuasiNewton
 
 _ALGEBRAIC_FROM = 120_000  # unknowns; from here, factorising the linear cells costs more than it saves
 _DIRECT_UP_TO = 200_000  # unknowns; beyond this, a full factorisation is too large to fall back on
+_PATIENCE = {"algebraic": 36, "multigrid": 20, "direct": 40}  # iterations; a few updates' worth
 
 
 def choose_solver(solid: Solid, method: str, prefix: str, linear: bool = False) -> QuasiNewton:
@@ -24,10 +25,9 @@ def choose_solver(solid: Solid, method: str, prefix: str, linear: bool = False) 
     }
     unknowns = 3 * solid.nodes.index_map.size_global
     suits = {"algebraic": unknowns >= _ALGEBRAIC_FROM, "multigrid": True, "direct": unknowns <= _DIRECT_UP_TO}
-    ladder = _Ladder([make for name, make in makers.items() if name == method or (method == "auto" and suits[name])])
-    # The patience is a few updates' worth of iterations. A linear problem gains nothing from an update.
-    patience, updates = (250, 1) if linear else (40 if method == "direct" else 20, 12)
-    return QuasiNewton(solid.comm, ladder, solid.size, patience, updates)
+    names = [name for name in makers if name == method or (method == "auto" and suits[name])]
+    patience, updates = (250, 1) if linear else (_PATIENCE[names[0]], 12)  # a linear problem gains nothing from updates
+    return QuasiNewton(solid.comm, _Ladder([makers[name] for name in names]), solid.size, patience, updates)
 
 
 class _Ladder:
