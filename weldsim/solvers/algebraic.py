@@ -14,7 +14,8 @@ _OPTIONS: dict[str, object] = {
     "pc_gamg_coarse_eq_limit": 3000,
     "pc_gamg_reuse_interpolation": True,
     "mg_levels_ksp_max_it": 1,
-    "mg_levels_pc_type": "pbjacobi",
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_pc_type": "sor",
     "mg_coarse_pc_type": "cholesky",
     "mg_coarse_pc_factor_mat_solver_type": "mumps",
     "mg_coarse_mat_mumps_icntl_24": 1,  # an aggregate of few nodes cannot tell six rigid-body modes apart

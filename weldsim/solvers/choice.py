@@ -11,7 +11,7 @@ from weldsim.solvers.quasi_newton import Preconditioner, QuasiNewton
 
 _ALGEBRAIC_FROM = 120_000  # unknowns; from here, factorising the linear cells costs more than it saves
 _DIRECT_UP_TO = 200_000  # unknowns; beyond this, a full factorisation is too large to fall back on
-_PATIENCE = {"algebraic": 36, "multigrid": 20, "direct": 40}  # iterations; a few updates' worth
+_PATIENCE = {"algebraic": 24, "multigrid": 20, "direct": 40}  # iterations; a few updates' worth
 
 
 def choose_solver(solid: Solid, method: str, prefix: str, linear: bool = False) -> QuasiNewton:
