@@ -22,6 +22,7 @@ YIELD = 300  # MPa, of the bead's steel
 SIZES = {"13k": 0.85, "60k": 1.6, "130k": 2.15, "600k": 3.7}
 PUBLISHED = 3.4
 MID_WELD = (24, 32, 6)  # the first and last increment of the bead's window, and the stride before it
+ROUNDS = 3  # of the short scaling runs, of which the fastest counts: other load on a host only adds time
 WINDOW = 8  # increments compared with the peers at 60,000 unknowns
 FEW = "time.refinement=0.4"  # the peers pay by the increment and weldsim hardly does, so few are fairer to them
 
@@ -98,8 +99,11 @@ def cost_row(run: Any, ranks: int) -> Any:
 
 def scaling(folder: Path) -> None:
     cost_table("Cost of an increment of the bead, in mid-weld")
-    costs = {name: cost_row(window(folder, 2, BEAD, MID_WELD, size), 2) for name, size in SIZES.items()}
-    alone = cost_row(window(folder, 1, BEAD, MID_WELD, SIZES["130k"]), 1)
+    jobs = [*((2, size) for size in SIZES.values()), (1, SIZES["130k"])]
+    rounds = [[window(folder, count, BEAD, MID_WELD, size) for count, size in jobs] for _ in range(ROUNDS)]
+    best = [min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds, strict=True)]
+    *paired, alone = (cost_row(run, count) for run, (count, _) in zip(best, jobs, strict=True))
+    costs = dict(zip(SIZES, paired, strict=True))
     table("Ratios", "Of", "Stress", "Stress and heat", "Memory", "Unknowns")
     ratios = {f"{large} to {small}": costs[large] / costs[small] for large, small in (("130k", "13k"), ("600k", "60k"))}
     for name, ratio in (ratios | {"1 rank to 2": alone / costs["130k"]}).items():

@@ -8,7 +8,7 @@ from weldsim.case.plan import Plan, make_plan
 from weldsim.meshing.cracked import mesh_crack
 from weldsim.meshing.polyline import Polyline
 
-_BASE_MEMORY, _MEMORY_PER_UNKNOWN = 0.35, 6e-6  # GB, fitted to runs on one rank
+_BASE_MEMORY, _MEMORY_PER_UNKNOWN = 0.35, 3e-6  # GB, fitted to runs on one rank
 _MOST_MESHED = 100_000  # cells; beyond this, an estimate does not wait for gmsh
 
 
