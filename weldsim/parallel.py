@@ -6,6 +6,7 @@ Every module that imports DOLFINx or PETSc gets them through this one, or after 
 import contextlib
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator
 
@@ -102,6 +103,7 @@ def all_or_none(comm: MPI.Comm) -> Iterator[None]:
         if comm.size > 1:
             traceback.print_exc()
             sys.stderr.flush()
+            time.sleep(1)  # the launcher drops whatever output it has not yet passed on
             comm.Abort(1)
             os._exit(1)  # MPICH may return from an abort before its launcher acts on it
         raise
