@@ -11,7 +11,7 @@ from running import ROOT, row, run, table
 from scipy.optimize import least_squares
 
 import weldsim
-from weldsim.case.build.life import law_of
+from weldsim.case.build.laws import law_of
 from weldsim.case.readers.tables import read_columns
 from weldsim.core.arrays import ROOT_METRE
 from weldsim.fatigue.conditions import GrowthConditions

@@ -9,11 +9,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from weldsim.case.checks.crack import crack_errors
+from weldsim.case.checks.inspection import inspection_errors
 from weldsim.case.checks.messages import ErrorMessage, error_messages
+from weldsim.case.checks.misalignment import misalignment_errors
 from weldsim.case.checks.property_rows import row_errors
 from weldsim.case.checks.spots import spot_errors
 from weldsim.case.checks.survey import survey_errors
 from weldsim.case.checks.weld import weld_errors
+from weldsim.case.checks.weld_fatigue import weld_fatigue_errors
 from weldsim.case.overrides import apply_setting, parse_setting
 from weldsim.case.readers.document import DEEPEST, plain, read_document
 from weldsim.case.readers.records import read_records
@@ -110,16 +113,23 @@ def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
         _refuse(name, error_messages(error, data))
         raise
     _refuse(name, row_errors(definition))
-    if definition.has_spots and definition.survey:
-        _refuse(name, [("survey", "is of seam welds, and this case is of spot welds or of modes; delete it")])
+    of_seams = [key for key in ("survey", "inspection", "weld_fatigue", "misalignment") if getattr(definition, key)]
+    if definition.has_spots and of_seams:
+        _refuse(name, [(of_seams[0], "is of seam welds, and this case is of spot welds or of modes; delete it")])
     elif definition.has_spots:
         _refuse(name, spot_errors(definition))
     elif not definition.geometry and (definition.steps or not isinstance(definition.crack, Tabulated)):
         _refuse(name, [("geometry", "is missing; add it")])
+    elif definition.inspection:
+        _refuse(name, [*weld_errors(definition), *inspection_errors(definition)])
     elif definition.survey:
         _refuse(name, [*weld_errors(definition), *survey_errors(definition, definition.survey)])
     else:
         _refuse(name, [*weld_errors(definition), *crack_errors(definition)])
+    if definition.weld_fatigue:
+        _refuse(name, weld_fatigue_errors(definition))
+    if definition.misalignment:
+        _refuse(name, misalignment_errors(definition))
     return definition
 
 

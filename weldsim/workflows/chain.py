@@ -11,6 +11,7 @@ from weldsim.results.store.reader import Results
 from weldsim.workflows.stages.crack import CrackInputs, meshed_crack
 from weldsim.workflows.stages.extended import extended_crack
 from weldsim.workflows.stages.handbook import HandbookInputs, handbook_crack
+from weldsim.workflows.stages.inspection import inspection
 from weldsim.workflows.stages.life import LifeInputs
 from weldsim.workflows.stages.load import initial_load
 from weldsim.workflows.stages.modes import modes
@@ -19,6 +20,7 @@ from weldsim.workflows.stages.settling import settled
 from weldsim.workflows.stages.spots import spots
 from weldsim.workflows.stages.survey import SurveyInputs, survey
 from weldsim.workflows.stages.weld import WeldInputs, weld
+from weldsim.workflows.stages.weld_fatigue import weld_fatigue
 
 
 def chain(
@@ -31,6 +33,8 @@ def chain(
     if case.load and case.load.initial_K_eq:
         case = yield from initial_load(case, runtime)
         plan = make_plan(case)
+    if case.weld_fatigue:
+        yield from weld_fatigue(case, runtime)
     if plan.process:
         residual = yield from weld(WeldInputs.of(case, plan.process), runtime)
         if residual is None and previous and plan.process.solid:
@@ -43,6 +47,8 @@ def chain(
         yield from stage(CrackInputs.of(case, plan.crack, plan.assessment_settings), residual, runtime)
     if plan.survey:
         yield from survey(SurveyInputs.of(case, plan.survey), residual, runtime)
+    if case.inspection:
+        yield from inspection(case, residual, runtime)
     if plan.handbook:
         yield from handbook_crack(HandbookInputs.of(case, plan.handbook, plan.assessment_settings), residual, runtime)
     if plan.spots:

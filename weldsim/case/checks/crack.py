@@ -22,7 +22,7 @@ def crack_errors(case: Definition) -> Iterator[ErrorMessage]:
     """Yield the validation errors of the crack, and of the sections that act on it."""
     if (crack := case.crack) is None:
         for key in ("residual", "load", "growth", "assessment", "scatter", "classical", "fit"):
-            if getattr(case, key):
+            if getattr(case, key) and not (key == "load" and case.weld_fatigue):
                 yield key, "acts on a crack, and the case has none; add a [crack], or delete this section"
         return
     if case.growth and case.growth.until_a <= crack.a:

@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from weldsim.case.build.history import History, history_of
+from weldsim.case.build.history import History
+from weldsim.case.build.misalignment import misaligned
 from weldsim.case.checks.messages import ErrorMessage, Gauge, no_formula
 from weldsim.case.joints.base import Joint, LoadKeys
 from weldsim.case.schema.crack import CrackSection
@@ -134,7 +135,7 @@ class Flaw[Given: CrackSection]:
 
     def handbook_study(self, conditions: GrowthConditions | None = None) -> HandbookStudy:
         """Return the crack as the handbook solves it, or raise a RefusalError. It grows if `conditions` are given."""
-        load = history_of(self.case.load)
+        load = misaligned(self.case, self.case.load)
         return HandbookStudy(
             self.formula(load),
             self.given.a,

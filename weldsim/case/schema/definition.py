@@ -12,14 +12,17 @@ from weldsim.case.schema.fields import Flag, Name, Point, Section
 from weldsim.case.schema.fitting import Fit
 from weldsim.case.schema.geometry import Geometry
 from weldsim.case.schema.groups import GroupName
+from weldsim.case.schema.inspection import Inspection
 from weldsim.case.schema.loading import Load
 from weldsim.case.schema.material import Material
+from weldsim.case.schema.misalignment import Misalignment
 from weldsim.case.schema.outputs import Calibration, Line
 from weldsim.case.schema.process import Backing, Clamp, Environment, ProofLoad, Remove, Step
 from weldsim.case.schema.residual import Residual
 from weldsim.case.schema.spot_forces import SpotForces
 from weldsim.case.schema.spots import Modes, Notch, NuggetCrack, Spot, SpotCurves, SpotTests, TensileShear, UShape
 from weldsim.case.schema.survey import Survey
+from weldsim.case.schema.weld_fatigue import WeldFatigue
 
 FORMAT = 1
 ROOM_TEMPERATURE = 20.0
@@ -132,7 +135,16 @@ class Definition(Section):
     survey: Survey | None = Field(
         None, description="Small flaw that is tried along every toe and root, to rank the places by life"
     )
-    load: Load | None = Field(None, description="Cyclic service load on the crack, the survey or the spot welds")
+    inspection: Inspection | None = Field(
+        None, description="Flaws that an inspection has found, each of which is assessed, in place of one `[crack]`"
+    )
+    weld_fatigue: WeldFatigue | None = Field(
+        None, description="Fatigue life of the seam welds with no flaw, by S-N curves"
+    )
+    misalignment: Misalignment | None = Field(
+        None, description="Misalignment of the welded joint, which adds bending to every load across it"
+    )
+    load: Load | None = Field(None, description="Cyclic service load on the flaws and the welds")
     growth: Growth | None = Field(None, description="Fatigue crack growth: its law, and the end of the life")
     assessment: Assessment | None = Field(
         None, description="Fitness-for-service assessment of the crack, by the failure assessment diagram (FAD)"
@@ -210,7 +222,8 @@ class Definition(Section):
             for each in self.materials.values()
         )
         loaded = any(isinstance(step, ProofLoad) for step in self.steps)
-        return self.solver.stress and bool(given or loaded or self.clamps or self.crack or self.survey or self.lines)
+        flawed = self.crack or self.survey or self.inspection
+        return self.solver.stress and bool(given or loaded or self.clamps or flawed or self.lines)
 
     @property
     def by_handbook(self) -> bool:
@@ -220,7 +233,9 @@ class Definition(Section):
     @property
     def needs_mesh(self) -> bool:
         """Whether any stage of the case is solved by finite elements."""
-        return self.geometry is not None if self.has_spots else bool(self.steps) or not self.by_handbook
+        if self.has_spots:
+            return self.geometry is not None
+        return bool(self.steps or self.weld_fatigue) or not (self.by_handbook or self.inspection)
 
     @property
     def has_spots(self) -> bool:

@@ -3,14 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from weldsim.results.report.assessment_headlines import assessment_headlines
 from weldsim.results.report.checks import checks
 from weldsim.results.report.crack_headlines import crack_headlines
 from weldsim.results.report.estimates import error_text
+from weldsim.results.report.inspection_headlines import inspection_headlines
 from weldsim.results.report.life_headlines import life_headlines
 from weldsim.results.report.specimen_headlines import face_headlines, load_headlines
 from weldsim.results.report.spot_headlines import spot_headlines
 from weldsim.results.report.statements import Headline, Line, Summary
 from weldsim.results.report.survey_headlines import survey_headlines
+from weldsim.results.report.weld_fatigue_headlines import weld_fatigue_headlines
 from weldsim.results.report.weld_headlines import weld_headlines
 
 _SOURCES: tuple[Callable[[Summary], Iterable[Headline | Line]], ...] = (
@@ -19,8 +22,11 @@ _SOURCES: tuple[Callable[[Summary], Iterable[Headline | Line]], ...] = (
     load_headlines,
     crack_headlines,
     life_headlines,
+    assessment_headlines,
     face_headlines,
     survey_headlines,
+    inspection_headlines,
+    weld_fatigue_headlines,
 )
 
 

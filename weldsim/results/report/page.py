@@ -5,11 +5,15 @@ from pathlib import Path
 
 from weldsim import __version__
 from weldsim.case.schema.definition import Definition
+from weldsim.results.report.assessment_figures import assessment_pictures
+from weldsim.results.report.assessment_tables import assessment_tables
 from weldsim.results.report.checks import checks
 from weldsim.results.report.crack_figures import crack_pictures
 from weldsim.results.report.estimates import error_text
 from weldsim.results.report.extended_figures import extended_pictures, has_extended_crack
 from weldsim.results.report.headlines import stated, warnings
+from weldsim.results.report.inspection_figures import inspection_pictures
+from weldsim.results.report.inspection_tables import inspection_tables
 from weldsim.results.report.life_figures import life_pictures
 from weldsim.results.report.plots import Picture
 from weldsim.results.report.rendering import drawn, inputs_of, render
@@ -19,6 +23,8 @@ from weldsim.results.report.statements import Line, Summary
 from weldsim.results.report.survey_figures import survey_pictures, survey_solids
 from weldsim.results.report.survey_headlines import survey_rows
 from weldsim.results.report.verdict import verdict
+from weldsim.results.report.weld_fatigue_figures import weld_fatigue_pictures
+from weldsim.results.report.weld_fatigue_tables import weld_fatigue_tables
 from weldsim.results.report.weld_figures import weld_pictures
 from weldsim.results.store.reader import Results
 
@@ -32,8 +38,12 @@ _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     spot_pictures,
     _crack_pictures,
     life_pictures,
+    assessment_pictures,
     survey_pictures,
+    inspection_pictures,
+    weld_fatigue_pictures,
 )
+_TABLES = (assessment_tables, inspection_tables, weld_fatigue_tables)
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -63,6 +73,7 @@ def report_page(results: Results) -> bytes:
         errors={name: error_text(name, headline, summary) for name, headline in found.items()},
         has_free_fronts="crack/front/number" in results.names,
         places=survey_rows(summary),
+        tables=[table for source in _TABLES for table in source(summary)],
         solids=surfaces,
         plotly=_plotly() if surfaces else "",
         pictures=drawn(picture for source in _FIGURES for picture in source(results)),

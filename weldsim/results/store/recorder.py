@@ -8,6 +8,7 @@ import numpy as np
 
 from weldsim.core.checkpointing import State
 from weldsim.core.outcome import Datasets, Outcome, Summary, merged
+from weldsim.core.verdicts import qualified
 from weldsim.results.store.versions import versions
 
 
@@ -46,7 +47,8 @@ class Recorder:
         work = self.summary.pop("work", {}) | {"ranks": ranks}
         work |= {f"{stage}_s": spent for stage, spent in seconds.items()}
         work["versions"] = versions()
-        summary = _for_json(self.summary | {"work": work, "warnings": list(dict.fromkeys(self._warnings))})
+        warnings = list(dict.fromkeys(self._warnings))
+        summary = _for_json(qualified(self.summary, len(warnings)) | {"work": work, "warnings": warnings})
         self._store.write({"summary": (json.dumps(summary, ensure_ascii=False, allow_nan=False), "JSON")})
         self._store.commit()
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.case.build.life import law_of
+from weldsim.case.build.laws import law_of
 from weldsim.case.schema.laws import intensity_factor, rate_factor
 from weldsim.core.arrays import Array
 from weldsim.fatigue.laws import Law

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.case.build.life import law_of
+from weldsim.case.build.laws import law_of
 from weldsim.case.inputs import input_files
 from weldsim.case.loader import Case, load_case
 from weldsim.case.schema.definition import Definition

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from weldsim.case.build.life import nominal_stress
+from weldsim.case.build.handbook import handbook_of
+from weldsim.case.build.life import assessment_settings_of, nominal_stress
 from weldsim.case.schema.definition import Definition
-from weldsim.core.checkpointing import Checkpointer
+from weldsim.core.checkpointing import NO_CHECKPOINTS, Checkpointer
 from weldsim.core.errors import SolveError
 from weldsim.core.outcome import Outcome
 from weldsim.fatigue.result import AssessmentSettings, find
@@ -35,6 +36,12 @@ def handbook_crack(inputs: HandbookInputs, residual: StressField | None, runtime
     """Yield the crack's K and its life. Rank 0 brings the `residual`, and does all the work."""
     with runtime.clock.timing("crack"):
         yield runtime.outcome(lambda: _solve(inputs, residual, runtime.checkpointer))
+
+
+def handbook_outcome(case: Definition, residual: StressField | None) -> Outcome:
+    """Return the K, the life and the assessment of a checked case's handbook crack, with no checkpoints or ranks."""
+    inputs = HandbookInputs.of(case, handbook_of(case), assessment_settings_of(case))
+    return _solve(inputs, residual, NO_CHECKPOINTS)
 
 
 def _solve(inputs: HandbookInputs, residual: StressField | None, checkpointer: Checkpointer) -> Outcome:

@@ -1,0 +1,7 @@
+"""Schema of `[inspection]`."""
+
+from weldsim.case.schema.fields import Section
+
+
+class Inspection(Section):
+    """The `[inspection]` section."""

@@ -1,0 +1,7 @@
+"""Schema of `[misalignment]`."""
+
+from weldsim.case.schema.fields import Section
+
+
+class Misalignment(Section):
+    """The `[misalignment]` section."""
