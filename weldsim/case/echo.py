@@ -1,7 +1,7 @@
 """A case as it was understood, key by key, with units."""
 
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from pydantic.fields import FieldInfo
 
@@ -9,6 +9,25 @@ from weldsim.case.readers.units import Unit
 from weldsim.case.schema.fields import Section, Table
 
 _MOST_VALUES = 16
+
+
+class Entry(NamedTuple):
+    """One key of a case with its value, which is a number, a text, a list of numbers or a property's `Table`."""
+
+    key: str  # dotted, like "steps[0].speed"
+    value: Any
+    field: FieldInfo
+    is_default: bool
+
+    @property
+    def text(self) -> str:
+        """The value with its unit."""
+        value = self.value
+        unit = unit_of(self.field)
+        if not isinstance(value, Table):
+            return f"{_text(value)} {unit}".strip()
+        over = f" at {_text(value.temperature)} °C" if len(value.value) > 1 else ""
+        return f"{_text(value.value if over else value.value[0])} {unit}".strip() + over
 
 
 def unit_of(field: FieldInfo) -> str:
@@ -24,8 +43,14 @@ def unit_of(field: FieldInfo) -> str:
 
 def echo(section: Section, prefix: str = "") -> Iterator[tuple[str, str]]:
     """Yield each key of a section that has a value, by its documented name, with that value and its unit as text."""
+    return ((each.key, each.text) for each in entries(section, prefix))
+
+
+def entries(section: Section, prefix: str = "") -> Iterator[Entry]:
+    """Yield each key of a section that has a value, in the order of the schema."""
     for name, field in type(section).model_fields.items():
-        yield from _lines(prefix + section.documented_name(name), getattr(section, name), unit_of(field))
+        key = prefix + section.documented_name(name)
+        yield from _entries(key, getattr(section, name), field, name not in section.model_fields_set)
 
 
 def values_of(section: Section, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
@@ -45,20 +70,19 @@ def values_of(section: Section, prefix: str = "") -> Iterator[tuple[str, Any, st
                 yield from values_of(item, f"{key}[{index}].")
 
 
-def _lines(key: str, value: Any, unit: str) -> Iterator[tuple[str, str]]:
+def _entries(key: str, value: Any, field: FieldInfo, is_default: bool) -> Iterator[Entry]:
     if isinstance(value, Table):
-        over = f" at {_text(value.temperature)} °C" if len(value.value) > 1 else ""
-        yield key, f"{_text(value.value if over else value.value[0])} {unit}".strip() + over
+        yield Entry(key, value, field, is_default)
     elif isinstance(value, Section):
-        yield from echo(value, f"{key}.")
+        yield from (each._replace(is_default=True) if is_default else each for each in entries(value, f"{key}."))
     elif isinstance(value, dict):
         for name, item in value.items():
-            yield from _lines(f"{key}.{name}", item, unit)
+            yield from _entries(f"{key}.{name}", item, field, is_default)
     elif isinstance(value, tuple) and value and isinstance(value[0], Section | str):
         for index, item in enumerate(value):
-            yield from _lines(f"{key}[{index}]", item, unit)
+            yield from _entries(f"{key}[{index}]", item, field, is_default)
     elif value not in (None, (), ""):
-        yield key, f"{_text(value)} {unit}".strip()
+        yield Entry(key, value, field, is_default)
 
 
 def _text(value: Any) -> str:

@@ -71,6 +71,7 @@ class Accounts:
     """The accounts of all the files that were opened for one case. Names are shown from its `folder`."""
 
     folder: Path = Path()
+    provenance: dict[str, Any] = field(default_factory=dict)  # the summary's `inputs`, once the case is loaded
     _files: dict[Path, Account] = field(default_factory=dict)
 
     @property
@@ -93,7 +94,7 @@ class Accounts:
     def summary(self) -> list[dict[str, Any]]:
         """Return the summary's `files`: for each that has items, its name and those items, by their fate."""
         return [
-            {"file": self._name(path)} | {fate.name.lower(): account._listed(fate) for fate in reversed(_Fate)}
+            {"file": self.name_of(path)} | {fate.name.lower(): account._listed(fate) for fate in reversed(_Fate)}
             for path, account in self._files.items()
             if account._items
         ]
@@ -108,9 +109,13 @@ class Accounts:
 
     def warnings(self) -> list[str]:
         """Return every file's warnings, as sentences."""
-        return [f"{self._name(path)} {each}" for path, account in self._files.items() for each in account._sentences()]
+        return [
+            f"{self.name_of(path)} {each}" for path, account in self._files.items() for each in account._sentences()
+        ]
 
-    def _name(self, path: Path) -> str:
+    def name_of(self, path: Path) -> str:
+        """Return a file's name as it is shown: from the case's folder, or else in full."""
+        path = _plain(path)
         folder = _plain(self.folder)
         return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
 

@@ -1,11 +1,13 @@
 """`weldsim run --converge`: solve the case again, finer, and put an estimate of the error beside each headline."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import ceil
 from pathlib import Path
 
 from weldsim.case.build.joint import joint_of
 from weldsim.case.loader import Case, load_case
+from weldsim.case.provenance import overridden
 from weldsim.case.schema.definition import Definition
 from weldsim.core.errors import CaseError, SolveError
 from weldsim.core.files import require_free
@@ -36,7 +38,7 @@ def finer_case(case: Case, output: Path, replaces: bool) -> Case:
     if given.mesh.layers:
         changes["mesh.layers"] = ceil(RATIO * given.mesh.layers)
     try:
-        return Case(load_case(case.to_dict(), changes)._definition, case._source, case._accounts)
+        finer = load_case(case.to_dict(), changes)
     except CaseError as error:
         settings = ", ".join(f"{key} = {value:g}" for key, value in changes.items())
         problems = "".join(f"\n  {line.removeprefix('case: ')}" for line in str(error).splitlines())
@@ -44,6 +46,8 @@ def finer_case(case: Case, output: Path, replaces: bool) -> Case:
             f"{case._source}: --converge needs a run with {settings}, which is refused; "
             f"start from a coarser case, or leave --converge out{problems}"
         ) from None
+    provenance = overridden(case._accounts.provenance, finer._accounts.provenance, changes)
+    return Case(finer._definition, case._source, replace(case._accounts, provenance=provenance))
 
 
 def estimate_errors(comm: Comm, case: Case, output: Path, *, force: bool = False, resume: bool = False) -> None:

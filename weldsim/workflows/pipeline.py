@@ -144,9 +144,13 @@ def _announce(case: Case, manner: str, library_warnings: Sequence[str] = ()) -> 
 
 
 def _opening(case: Case, resumed: bool = False, library_warnings: Sequence[str] = ()) -> Outcome:
-    """Return what is recorded before any stage. A checkpoint already has all that is said of the input."""
+    """Return what is recorded before any stage.
+
+    A checkpoint already has all that is said of the input, except where it comes from now.
+    """
     definition = case._definition
-    caveats = Outcome(warnings=[*flush_warnings(definition), *library_warnings])
+    inputs = {"inputs": case._accounts.provenance} if case._accounts.provenance else {}
+    caveats = Outcome(inputs, warnings=[*flush_warnings(definition), *library_warnings])
     if resumed:
         return caveats
     summary: Summary = {"weldsim": __version__, "title": definition.title}

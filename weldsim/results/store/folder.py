@@ -1,6 +1,7 @@
 """The output folder of a run: its results, its checkpoint, and the files that are made from the results."""
 
 import csv
+import json
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,9 +12,10 @@ from weldsim.core.progress import Stopwatch
 from weldsim.results.store.amending import write_summary
 from weldsim.results.store.archive import CHECKPOINT, write_run_state
 from weldsim.results.store.atomic import replacing, writing
+from weldsim.results.store.identity import reannotated
 from weldsim.results.store.previous_run import PreviousRun
 from weldsim.results.store.reader import Results, open_results
-from weldsim.results.store.recorder import Recorder
+from weldsim.results.store.recorder import Recorder, case_datasets
 from weldsim.results.store.writer import ResultsWriter, origin_of
 from weldsim.results.store.xdmf import write_xdmf
 from weldsim.results.summaries.tables import tables
@@ -31,6 +33,20 @@ class OutputFolder:
         self.recorder = Recorder(self._writer, earlier.saved)
         if not (earlier.saved or earlier.solved):
             self._writer.begin(case.to_dict(), digests)
+        elif earlier.restated:
+            self._restate(case)
+
+    def _restate(self, case: Case) -> None:
+        """Give the earlier run's results the title block, the citations and the hashes that its case has now."""
+        results = open_results(self.path)
+        datasets = case_datasets(reannotated(results.case, case.to_dict()))
+        if results.summary and case._accounts.provenance:
+            summary = results.summary | {"inputs": case._accounts.provenance}
+            datasets["summary"] = (json.dumps(summary, ensure_ascii=False, allow_nan=False), "JSON")
+        with writing(self.path):
+            (self.path / "report.html").unlink(missing_ok=True)  # which would mark the run as finished
+        self._writer.write(datasets)
+        self._writer.commit()
 
     def save(self, work: State, clock: Stopwatch) -> None:
         """Write a checkpoint of the `work`. The results go first: they may be ahead of it, and must never be behind."""

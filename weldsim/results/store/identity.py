@@ -11,15 +11,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from weldsim.case.provenance import FREE_TEXT
 from weldsim.case.readers.text import located, read_text
 from weldsim.case.schema.definition import Definition
+from weldsim.case.schema.sheet import ANNOTATIONS
 from weldsim.case.spelling import documented_key
 from weldsim.core.account import accounting
 from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.importers.keywords import LARGEST_DECK, read_cards
 from weldsim.mesh.importers.script_text import Script
 
-_FREE_TEXT = ("title", "assumptions")
 # The includes that the first part of a digest covers. It must stay as it is, for stored runs to resume.
 _PLAIN_INCLUDES = {
     ".inp": re.compile(rb'^[ \t]*\*[ \t]*include\b.*?input[ \t]*=[ \t]*"?([^",\r\n]+)', re.I | re.M),
@@ -33,7 +34,7 @@ def file_digests(case: Mapping[str, Any]) -> dict[str, str]:
     A table that was read into the case is no longer named, and is compared by its values.
     """
     digests = {}
-    for key, name in _absolute_names({key: value for key, value in case.items() if key not in _FREE_TEXT}, ""):
+    for key, name in _absolute_names({key: value for key, value in case.items() if key not in FREE_TEXT}, ""):
         with suppress(OSError, ValueError):  # text that only looks like a file's name
             path = Path(name) / "results.h5" if Path(name).is_dir() else Path(name)
             if path.is_file():
@@ -44,7 +45,12 @@ def file_digests(case: Mapping[str, Any]) -> dict[str, str]:
 def differences(
     before: dict[str, Any], digests_before: Mapping[str, str], now: dict[str, Any], digests: Mapping[str, str]
 ) -> list[str]:
-    """Return a line for each key in which two cases differ. A file may have moved, so long as it holds the same."""
+    """Return a line for each key in which two cases differ.
+
+    A file may have moved, so long as it holds the same. The title block and the cited documents are not compared.
+    """
+    before = _unannotated(before)
+    now = _unannotated(now)
 
     def compared(old: Any, new: Any, key: str) -> Iterator[str]:
         if key in digests and key in digests_before:
@@ -69,6 +75,15 @@ def differences(
             filled = Definition.model_validate(before).model_dump(mode="json", exclude_none=True)
             return list(compared(filled, now, ""))
     return found
+
+
+def reannotated(before: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, Any]:
+    """Return an earlier run's case with the title block and the cited documents that it has `now`."""
+    return _unannotated(before) | {key: now[key] for key in ANNOTATIONS if key in now}
+
+
+def _unannotated(case: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in case.items() if key not in ANNOTATIONS}
 
 
 def _absolute_names(value: Any, key: str) -> Iterator[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from weldsim.case.former_library import with_former_library
@@ -13,8 +13,8 @@ from weldsim.core.files import require_free
 from weldsim.results.store.archive import CHECKPOINT, read_run_state
 from weldsim.results.store.atomic import draft_of, writing
 from weldsim.results.store.contents import left_by_run, written_by
-from weldsim.results.store.identity import differences, file_digests
-from weldsim.results.store.reader import open_results
+from weldsim.results.store.identity import differences, file_digests, reannotated
+from weldsim.results.store.reader import Results, open_results
 from weldsim.results.store.writer import origin_of
 
 _MOST_SHOWN = 10
@@ -27,6 +27,7 @@ class PreviousRun:
     saved: State | None = None  # its checkpoint
     solved: bool = False  # whether results.h5 is complete
     finished: bool = False  # and the files that are made from it, too
+    restated: bool = False  # whether its sheet must now cite other words or other files, for the same case
 
 
 def as_begun(path: Path, case: Case) -> tuple[Case, list[str]]:
@@ -37,7 +38,8 @@ def as_begun(path: Path, case: Case) -> tuple[Case, list[str]]:
     with suppress(CaseError):  # `take_over` says what is wrong
         begun, warnings = with_former_library(case, open_results(path).case)
         if warnings and _resumable(path, begun, file_digests(begun.to_dict())) != PreviousRun():
-            return begun, warnings
+            accounts = replace(begun._accounts, provenance={})  # which is of today's library
+            return Case(begun._definition, begun._source, accounts), warnings
     return case, []
 
 
@@ -85,8 +87,10 @@ def _resumable(path: Path, case: Case, digests: Mapping[str, str]) -> PreviousRu
         more = [f"and {len(found) - _MOST_SHOWN} more"] if len(found) > _MOST_SHOWN else []
         lines = [f"{case._source}: is not the case that was run in {path}:", *found[:_MOST_SHOWN], *more]
         raise CaseError("\n  ".join(lines) + "\nChange it back, choose another folder, or add --force to start again")
+    restated = _is_restated(results, case)
     if results.summary:
-        return PreviousRun(solved=True, finished=(path / "report.html").exists() and not has_checkpoint)
+        finished = (path / "report.html").exists() and not (has_checkpoint or restated)
+        return PreviousRun(solved=True, finished=finished, restated=restated)
     if not has_checkpoint:
         return PreviousRun()
     saved = read_run_state(path / CHECKPOINT)
@@ -95,4 +99,11 @@ def _resumable(path: Path, case: Case, digests: Mapping[str, str]) -> PreviousRu
             f"{path}: its {CHECKPOINT} and results.h5 were not saved together; "
             "copy both from one run at one time, or add --force to start again"
         )
-    return PreviousRun(saved)
+    return PreviousRun(saved, restated=restated)
+
+
+def _is_restated(results: Results, case: Case) -> bool:
+    """Return whether a run's case now has another title block or other citations, or comes from edited files."""
+    before = {each["sha256"] for each in results.summary.get("inputs", {}).get("files", ())}
+    now = {each["sha256"] for each in case._accounts.provenance.get("files", ())}
+    return reannotated(results.case, case.to_dict()) != results.case or bool(before and now and before != now)
