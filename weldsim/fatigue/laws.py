@@ -7,9 +7,20 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 
-WALKER, FORMAN, CLOSURE, NASGRO, TABLE = range(5)
+RATIO_TOLERANCE = 1e-9  # so that an R of just `high_ratio` is not rounded to below it
+
+WALKER, FORMAN, CLOSURE, NASGRO, TABLE, TWO_STAGE = range(6)
 
 Opening = tuple[float, float, float, float]  # A0 to A3 of a crack opening function
+
+
+class Stages(NamedTuple):
+    """The two Paris lines of a two-stage law. Stage A is the steeper, and the slower of the two holds."""
+
+    C_A: float = 0.0
+    n_A: float = 0.0
+    C_B: float = 0.0
+    n_B: float = 0.0
 
 
 class Law(NamedTuple):
@@ -29,6 +40,10 @@ class Law(NamedTuple):
     opening: Opening = (0.0, 0.0, 0.0, 0.0)  # K_op / K_max as a cubic in R
     least_opening: float = 0.0  # K_op
     table: Array = np.zeros((0, 0))  # R along the first row, ln da/dN down the first column, and ln ΔK between them
+    stages: Stages = Stages()  # of a two-stage law, below `high_ratio`
+    high_stages: Stages = Stages()  # and from it up
+    high_ratio: float = 0.0
+    threshold_slope: float = 0.0  # by which ΔK_th rises as R falls from `high_ratio` to 0
 
 
 def newman_opening(constraint: float, stress_ratio: float) -> Opening:
@@ -37,6 +52,20 @@ def newman_opening(constraint: float, stress_ratio: float) -> Opening:
     linear = (0.415 - 0.071 * constraint) * stress_ratio
     cubic = 2 * first + linear - 1
     return first, linear, 1 - first - linear - cubic, cubic
+
+
+def two_stage(stages: Stages, high_stages: Stages, high_ratio: float, threshold: float, threshold_slope: float) -> Law:
+    """Return a two-stage law. Its `exponent`, by which steps are sized, is that of its steepest stage.
+
+    Args:
+        stages: The constants below `high_ratio`.
+        high_stages: Those from it up.
+        high_ratio: The effective R at which the constants change.
+        threshold: ΔK_th from `high_ratio` up, in MPa√mm.
+        threshold_slope: −dΔK_th/dR between R = 0 and `high_ratio`, in MPa√mm.
+    """
+    law = Law(1.0, max(stages.n_A, high_stages.n_A), TWO_STAGE, threshold)
+    return law._replace(stages=stages, high_stages=high_stages, high_ratio=high_ratio, threshold_slope=threshold_slope)
 
 
 def tabulated(ratios: Array, rates: Array, ranges: Array, threshold: float = 0.0) -> Law:

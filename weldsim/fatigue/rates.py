@@ -11,7 +11,7 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.fatigue import driving
 from weldsim.fatigue.compiled import compiled, inlined
-from weldsim.fatigue.laws import CLOSURE, FORMAN, NASGRO, WALKER, Law
+from weldsim.fatigue.laws import CLOSURE, FORMAN, NASGRO, RATIO_TOLERANCE, TWO_STAGE, WALKER, Law
 
 _richard = inlined(driving.equivalent)
 _with_contact = inlined(driving.with_contact)
@@ -42,6 +42,19 @@ def _closure(law: Law, top: float, ratio: float) -> float:
     else:
         shut = first + linear * max(ratio, -2.0)
     return law.coefficient * max(top - max(max(shut, ratio) * top, law.least_opening), 0.0) ** law.exponent
+
+
+@inlined
+def _two_stage(law: Law, open_range: float, ratio: float, peak: float) -> float:
+    """Return the rate of a two-stage law, min(C_A ΔK^n_A, C_B ΔK^n_B), with the constants and the threshold of its R.
+
+    They are never those of a lower R than the one with K_res, even where the law is given the applied R.
+    """
+    ratio = max(ratio, 1 - open_range / max(peak, open_range))
+    if open_range <= law.threshold + law.threshold_slope * max(law.high_ratio - ratio, 0.0):
+        return 0.0
+    stages = law.high_stages if ratio >= law.high_ratio - RATIO_TOLERANCE else law.stages
+    return min(stages.C_A * open_range**stages.n_A, stages.C_B * open_range**stages.n_B)
 
 
 @inlined
@@ -87,6 +100,8 @@ def law_rate(law: Law, open_range: float, ratio: float, peak: float) -> float:
         return _walker(law, open_range, ratio)
     if law.form == CLOSURE:
         return _closure(law, top, ratio)
+    if law.form == TWO_STAGE:
+        return _two_stage(law, open_range, ratio, peak)
     reserve = max(1 - peak / law.toughness, _LEAST_RESERVE)
     if law.form == FORMAN:
         rate = law.coefficient * open_range**law.exponent / ((1 - max(ratio, 0.0)) * law.toughness * reserve)

@@ -8,6 +8,7 @@ import numpy as np
 from weldsim.case.build.crack import flaw_of
 from weldsim.case.build.history import history_of
 from weldsim.case.build.joint import joint_of
+from weldsim.case.build.laws import law_of
 from weldsim.case.build.passes import passes_of
 from weldsim.case.build.spots import given_welds
 from weldsim.case.checks.load import gross_stress
@@ -20,12 +21,13 @@ from weldsim.case.checks.property_rows import row_warnings
 from weldsim.case.checks.service import service_warnings
 from weldsim.case.checks.spots import pooling_warnings
 from weldsim.case.echo import values_of
-from weldsim.case.schema.definition import Definition
+from weldsim.case.schema.definition import ROOM_TEMPERATURE, Definition
 from weldsim.case.schema.fields import Table
-from weldsim.case.schema.laws import Forman, GrowthLaw, TableLaw, intensity_factor, rate_factor
+from weldsim.case.schema.laws import Forman, GrowthLaw, TableLaw, TwoStage, intensity_factor, rate_factor
 from weldsim.case.schema.material import Isotropic, Kinematic, Material
 from weldsim.case.schema.torch import Weld
 from weldsim.core.arrays import ROOT_METRE
+from weldsim.fatigue.named_laws import HOTTEST, SHALLOW, THRESHOLD
 
 _RANGE_OF_K = 10  # MPa√m, at which metals grow by about 1e-8 to 1e-6 m a cycle
 # The usual range of each key that is judged by itself, in its own unit. A table is judged by its largest value.
@@ -52,6 +54,7 @@ _USUAL = {
     r".*curve(\.nugget)?\.cycles": (1e4, 5e8),
     r"modes\.prominence": (0.1, 100),
 }
+_STEEL_MODULUS = (170e3, 230e3)  # MPa, at room temperature
 _NARROWEST = 5  # K, that the rows of a property's table span
 _STRONGEST_NUGGET = 3000  # MPa, of a spot weld's force over its nugget's area
 
@@ -69,6 +72,7 @@ def input_warnings(case: Definition) -> Iterator[str]:
     yield from row_warnings(case)
     yield from pooling_warnings(case)
     yield from service_warnings(case)
+    yield from named_law_warnings(case)
 
 
 def _by_key(case: Definition) -> Iterator[Gauge]:
@@ -158,6 +162,9 @@ def _conditions(case: Definition) -> Iterator[Gauge]:
 
 def _law(law: GrowthLaw) -> Iterator[Gauge]:
     """Yield a growth law's rate and constants with their usual ranges. m/cycle for mm/cycle is the usual slip."""
+    if isinstance(law, TwoStage):
+        yield from _two_stage_law(law)
+        return
     to_metres = rate_factor(law.rate_unit) / 1000
     to_root_metres = intensity_factor(law.K_unit) / ROOT_METRE
     own = np.float64(_RANGE_OF_K / to_root_metres)
@@ -169,3 +176,45 @@ def _law(law: GrowthLaw) -> Iterator[Gauge]:
     yield f"The rate of growth.law at ΔK = {_RANGE_OF_K} MPa√m", float(rate * to_metres), "m/cycle", 5e-10, 3e-6
     yield "growth.law.threshold", (law.threshold or 0) * to_root_metres, "MPa√m", 0.3, 30
     yield "growth.law.K_c", getattr(law, "K_c", 0) * to_root_metres, "MPa√m", 5, 1000
+
+
+def _two_stage_law(given: TwoStage) -> Iterator[Gauge]:
+    law = law_of(given.model_dump(exclude_none=True))
+    k = np.float64(_RANGE_OF_K * ROOT_METRE)
+    for key, stages in {"growth.law": law.stages, "growth.law.high": law.high_stages}.items():
+        if key == "growth.law" or given.high:
+            rate = float(min(stages.C_A * k**stages.n_A, stages.C_B * k**stages.n_B))
+            yield f"The rate of {key} at ΔK = {_RANGE_OF_K} MPa√m", rate / 1000, "m/cycle", 5e-10, 3e-6
+            if stages.n_A > stages.n_B:
+                logarithm = np.log(stages.C_B / stages.C_A) / (stages.n_A - stages.n_B)
+                transition = float(np.exp(np.clip(logarithm, -100, 100)))
+                yield f"The ΔK between the stages of {key}", transition / ROOT_METRE, "MPa√m", 1, 100
+    yield "growth.law.threshold", law.threshold / ROOT_METRE, "MPa√m", 0.3, 30
+    yield "growth.law.threshold_slope", law.threshold_slope / ROOT_METRE, "MPa√m", 0.3, 30
+
+
+def named_law_warnings(case: Definition) -> Iterator[str]:
+    """Yield a warning for each way in which a named growth law is used beyond what it is meant for."""
+    if not (case.growth and isinstance(given := case.growth.law, TwoStage) and given.name):
+        return
+    subject = f'growth.law "{given.name}"'
+    modulus = case.material.youngs_modulus.at(ROOM_TEMPERATURE) if case.material.youngs_modulus else None
+    if modulus and not _STEEL_MODULUS[0] <= modulus <= _STEEL_MODULUS[1]:
+        yield f"{subject} is for steel, and material.youngs_modulus is {modulus / 1000:.3g} GPa. Give its own law."
+    if case.service_temperature > HOTTEST:
+        yield (
+            f"{subject} is for air at up to {HOTTEST:g} °C, and environment.temperature is "
+            f"{case.service_temperature:g} °C. Cracks may grow faster: give a law for that temperature."
+        )
+    law = law_of(given.model_dump(exclude_none=True))
+    highest = law.threshold + law.threshold_slope * law.high_ratio
+    if highest > 1.01 * THRESHOLD and (case.survey or (case.crack and case.crack.a < SHALLOW)):
+        yield (
+            f"The threshold of {subject} is raised to {highest:.3g} N/mm^1.5. A surface flaw under {SHALLOW:g} mm deep "
+            f"may grow at {THRESHOLD:g}, so its life may be overstated."
+        )
+    if case.load and not (case.residual or case.steps) and history_of(case.load).spectrum.ratio < 0:
+        yield (
+            f"{subject} is given only the tensile part of each cycle, as the case has no residual stress. In a weld "
+            'the whole range counts: add residual.condition = "as_welded".'
+        )

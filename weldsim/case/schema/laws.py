@@ -7,6 +7,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from weldsim.case.readers.rate_tables import RateUnits, read_grid
 from weldsim.case.readers.units import Unit, convert
 from weldsim.case.schema.fields import Flag, Number, PositiveNumber, Section, require_rising, table_file
+from weldsim.fatigue.laws import Stages
+from weldsim.fatigue.named_laws import HIGH_RATIO, NAMED_LAWS
 
 Exponent = Annotated[float, Field(gt=0, le=20), Unit("")]
 NonNegative = Annotated[float, Field(ge=0), Unit("")]
@@ -164,7 +166,95 @@ class TableLaw(LawUnits):
         return {"ratios": ratios.tolist(), "rates": rows[:, 0].tolist(), "delta_K": rows[:, 1:].tolist()}
 
 
-GrowthLaw = Paris | Walker | Forman | Closure | Nasgro | TableLaw
+class StageConstants(Section):
+    """The constants of the two Paris lines of a two-stage law."""
+
+    C_A: PositiveNumber | None = Field(
+        None, description="Coefficient of stage A, near the threshold, for da/dN in `rate_unit` and K in `K_unit`"
+    )
+    n_A: Exponent | None = Field(None, description="Exponent of stage A, which is the steeper. It needs `C_A`")
+    C_B: PositiveNumber | None = Field(None, description="Coefficient of stage B, above the transition")
+    n_B: Exponent | None = Field(None, description="Exponent of stage B. It needs `C_B`")
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """Those of the four constants that are given, by their keys."""
+        return {key: value for key in Stages._fields if (value := getattr(self, key)) is not None}
+
+    def require_stages(self, named: Stages | None, prefix: str = "") -> None:
+        """Raise a ValueError unless these constants, with any `named` ones, make a law. `prefix` goes before a key."""
+        if named is None and (missing := [key for key in Stages._fields if key not in self.constants]):
+            raise ValueError(
+                f"lacks {prefix}{missing[0]}; give all of {', '.join(Stages._fields)}, or a name that has them"
+            )
+        for stage in "AB":
+            if f"n_{stage}" in self.constants and f"C_{stage}" not in self.constants:
+                raise ValueError(f"has {prefix}n_{stage} alone, which changes the unit of C_{stage}; give both")
+        stages = (named or Stages())._replace(**self.constants)
+        if self.constants and stages.n_A <= stages.n_B:
+            raise ValueError(
+                f"has {prefix}n_A = {stages.n_A:g} and n_B = {stages.n_B:g}; make stage A, near the threshold, the "
+                'steeper, or give one line as kind = "paris"'
+            )
+
+
+class TwoStage(StageConstants):
+    """A two-stage law: a named one, with any of its constants changed, or one of the user's own."""
+
+    kind: Literal["two_stage"] = Field(
+        description="A two-stage law, da/dN = min(C_A ΔK^n_A, C_B ΔK^n_B) above a threshold"
+    )
+    name: (
+        Literal["steel_air_weld_upper", "steel_air_weld_mean", "steel_air_upper", "steel_air_mean", "steel_air_simple"]
+        | None
+    ) = Field(
+        None,
+        description="Name of a law for steel in air, recalled from BS 7910 and unverified, which gives every constant "
+        "that is left out. `upper` is the mean plus two standard deviations. A `weld` law is for any R, and the next "
+        "two change to it at an effective R of 0.5. `steel_air_simple` has one stage",
+    )
+    rate_unit: str | None = Field(None, description='Unit of da/dN in the constants that are given, like "mm/cycle"')
+    K_unit: str | None = Field(None, description='Unit of K in the constants that are given, like "N/mm^1.5"')
+    threshold: NonNegative | None = Field(
+        None, description="Threshold ΔK_th at a high R, in `K_unit`. A named law's is 63 N/mm^1.5"
+    )
+    threshold_slope: NonNegative | None = Field(
+        None,
+        description="Rise of the threshold, in `K_unit`, for each unit that R falls from `high_ratio` to 0. By default "
+        "there is none. 214 N/mm^1.5 gives the recalled 170 − 214 R of unwelded steel",
+    )
+    high_ratio: Annotated[float, Field(gt=0, lt=1), Unit("")] = Field(
+        HIGH_RATIO, description="Effective load ratio R, with K_res, from which the constants of `high` hold"
+    )
+    high: StageConstants | None = Field(
+        None, description="Constants from `high_ratio` up, where they differ from those below it"
+    )
+
+    @field_validator("rate_unit")
+    @classmethod
+    def _is_a_rate(cls, unit: str | None) -> str | None:
+        return unit if unit is None else LawUnits._is_a_rate(unit)
+
+    @field_validator("K_unit")
+    @classmethod
+    def _is_an_intensity(cls, unit: str | None) -> str | None:
+        return unit if unit is None else LawUnits._is_an_intensity(unit)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "TwoStage":
+        named = NAMED_LAWS[self.name] if self.name else None
+        self.require_stages(named and named.stages)
+        if self.high:
+            self.high.require_stages(named and named.high_stages, "high.")
+        has_coefficient = self.constants or (self.high and self.high.constants)
+        if has_coefficient and not self.rate_unit:
+            raise ValueError('has a coefficient with no unit; add rate_unit, like "mm/cycle"')
+        if (has_coefficient or self.threshold or self.threshold_slope) and not self.K_unit:
+            raise ValueError('has a constant with no unit; add K_unit, like "N/mm^1.5" or "MPa m^0.5"')
+        return self
+
+
+GrowthLaw = Paris | Walker | Forman | Closure | Nasgro | TableLaw | TwoStage
 
 
 class PlasticZone(Section):
