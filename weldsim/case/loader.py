@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from weldsim.case.checks.condition import condition_errors
 from weldsim.case.checks.crack import crack_errors
 from weldsim.case.checks.inspection import inspection_errors
 from weldsim.case.checks.messages import ErrorMessage, error_messages
@@ -17,7 +18,9 @@ from weldsim.case.checks.spots import spot_errors
 from weldsim.case.checks.survey import survey_errors
 from weldsim.case.checks.weld import weld_errors
 from weldsim.case.checks.weld_fatigue import weld_fatigue_errors
+from weldsim.case.citations import source_errors
 from weldsim.case.overrides import apply_setting, parse_setting
+from weldsim.case.provenance import Layers, provenance_of
 from weldsim.case.readers.document import DEEPEST, plain, read_document
 from weldsim.case.readers.records import read_records
 from weldsim.case.schema.crack import Tabulated
@@ -57,7 +60,8 @@ class Case:
             out. A key that has been renamed stands under its former name: `geometry.largest_cell` for
             `largest_element`, and `crack.local` for `submodel`.
         """
-        return self._definition.model_dump(mode="json", exclude_none=True)
+        implied = None if self._definition.has_fatigue_load else {"load"}
+        return self._definition.model_dump(mode="json", exclude_none=True, exclude=implied)
 
 
 def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -78,19 +82,27 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mappin
     """
     name, folder = ("case", Path()) if isinstance(source, Mapping) else (str(source), Path(source).parent)
     with accounting(folder) as accounts:
-        definition = _validated(_document(source, overrides, name, folder), name, folder)
+        layers = Layers()
+        data = _document(source, overrides, name, folder, layers)
+        definition = _validated(data, name, folder)
         for test in definition.fit.tests if definition.fit else ():
             with suppress(ValueError):  # a run needs no records, so it is left to `fit` and `check` to refuse them
                 read_records(test.table, test.only)
+    file = None if isinstance(source, Mapping) else Path(source)
+    accounts.provenance = provenance_of(definition, data, layers, file, overrides, accounts)
     return Case(definition, name, accounts)
 
 
 def _document(
-    source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None, name: str, folder: Path
+    source: str | PathLike[str] | Mapping[str, Any],
+    overrides: Mapping[str, Any] | None,
+    name: str,
+    folder: Path,
+    layers: Layers,
 ) -> dict[str, Any]:
     """Return a case's keys as they are given, with its base under them and the overrides over them."""
     try:
-        data = _on_base(plain(source) if isinstance(source, Mapping) else read_document(Path(source)), folder)
+        data = _on_base(plain(source) if isinstance(source, Mapping) else read_document(Path(source)), folder, layers)
         for key, value in _by_documented_keys(overrides or {}):
             apply_setting(data, key, plain(value, key.count(".") + 1))
             data = respelt(data, Definition)
@@ -112,7 +124,8 @@ def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
     except ValidationError as error:
         _refuse(name, error_messages(error, data))
         raise
-    _refuse(name, row_errors(definition))
+    _refuse(name, [*row_errors(definition), *source_errors(definition)])
+    _refuse(name, condition_errors(definition))
     of_seams = [key for key in ("survey", "inspection", "weld_fatigue", "misalignment") if getattr(definition, key)]
     if definition.has_spots and of_seams:
         _refuse(name, [(of_seams[0], "is of seam welds, and this case is of spot welds or of modes; delete it")])
@@ -141,7 +154,7 @@ def load_with_settings(path: Path, settings: Iterable[str] | None) -> Case:
 def unchecked_definition(path: Path, settings: Iterable[str] | None) -> Definition:
     """Return a case that passes its schema, whatever the checks between its keys say, or raise a ValueError."""
     with accounting(path.parent):
-        data = _document(path, dict(map(parse_setting, settings or ())), str(path), path.parent)
+        data = _document(path, dict(map(parse_setting, settings or ())), str(path), path.parent, Layers())
         return Definition.model_validate(data, context={"folder": path.parent})
 
 
@@ -155,12 +168,13 @@ def _by_documented_keys(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any
         yield documented, value
 
 
-def _on_base(data: dict[str, Any], folder: Path, seen: tuple[str, ...] = ()) -> dict[str, Any]:
+def _on_base(data: dict[str, Any], folder: Path, layers: Layers, seen: tuple[str, ...] = ()) -> dict[str, Any]:
     """Return a case's keys laid over those of its `base` file, if it has one.
 
     Each key of a section replaces the base's whole, so that no value takes another file's unit.
     """
     data = respelt(data, Definition)
+    layers.add(data, seen[-1] if seen else "")
     if (name := data.pop("base", None)) is None:
         return data
     if not isinstance(name, str) or Path(name).name != name:  # or the files that it names would be looked for here
@@ -173,7 +187,7 @@ def _on_base(data: dict[str, Any], folder: Path, seen: tuple[str, ...] = ()) -> 
         base = read_document(folder / name)
     except ValueError as error:
         raise ValueError(f"base: {folder / name} {error}") from None
-    base = _on_base(base, folder, (*seen, name))
+    base = _on_base(base, folder, layers, (*seen, name))
     for key, value in data.items():
         old = base.get(key)
         alike = isinstance(value, dict) and isinstance(old, dict) and value.get("kind") in (None, old.get("kind"))

@@ -8,10 +8,10 @@ from weldsim.core.arrays import Array
 from weldsim.core.checkpointing import NO_CHECKPOINTS, Checkpointer
 from weldsim.fatigue.conditions import GrowthConditions, Overload
 from weldsim.fatigue.driving import Peak, equivalent
-from weldsim.fatigue.extremes import ExtremeLoad, cycle_extremes, overload_factor
+from weldsim.fatigue.extremes import ExtremeLoad, cycle_extremes, design_extremes, overload_factor
 from weldsim.fatigue.k_history import KHistory
 from weldsim.fatigue.retardation import Retardation
-from weldsim.fatigue.strength import UNBREAKABLE, Criterion, breaking_load, by_collapse, by_diagram, by_toughness
+from weldsim.fatigue.strength import UNBREAKABLE, Criterion, OnDiagram, breaking_load, by_collapse, by_toughness
 
 _INTERVALS = 2000  # over the life
 _ZONE_INTERVALS = 200  # across each overload's plastic zone
@@ -69,20 +69,30 @@ def overload_peaks(k_history: KHistory, conditions: GrowthConditions) -> list[tu
 
 
 def criteria(k_history: KHistory, conditions: GrowthConditions, progress: Array) -> dict[str, Criterion]:
-    """Return each criterion by which the usual peak load may break the crack, under its name in the summary.
+    """Return each criterion by which the usual peak load or the design load may break the crack, by its name.
 
-    Each judges the shapes at `progress`, in mm.
+    Each judges the shapes at `progress`, in mm. The names are those of the summary.
     """
-    return _criteria(k_history, conditions, ExtremeLoad.of_cycle(k_history, conditions.angle, progress))
+    found = _criteria(k_history, conditions, ExtremeLoad.of_cycle(k_history, conditions.angle, progress))
+    if designed := _under_design_load(k_history, conditions, progress):
+        designed.append(found["assessment"])
+        found["assessment"] = lambda factor: np.any([breaks(factor) for breaks in designed], axis=0)
+    return found
+
+
+def _under_design_load(k_history: KHistory, conditions: GrowthConditions, progress: Array) -> list[Criterion]:
+    if not (diagram := conditions.diagram):
+        return []
+    return [OnDiagram(k_history, load, diagram) for load in design_extremes(k_history, diagram.design, progress)]
 
 
 def _criteria(k_history: KHistory, conditions: GrowthConditions, load: ExtremeLoad) -> dict[str, Criterion]:
-    found = {}
+    found: dict[str, Criterion] = {}
     toughness = min(conditions.toughness, conditions.law.toughness)
     if toughness < np.inf:
         found["toughness"] = by_toughness(k_history, load, toughness)
     if conditions.diagram:
-        found["assessment"] = by_diagram(k_history, load, conditions.diagram)
+        found["assessment"] = OnDiagram(k_history, load, conditions.diagram)
     elif conditions.collapse:
         found["collapse"] = by_collapse(load, conditions.collapse)
     return found
@@ -104,6 +114,34 @@ def fatal_overload(
             if breaks(np.ones(1))[0]:
                 return overload, max(at, start), name
     return None
+
+
+def _design_limit(k_history: KHistory, conditions: GrowthConditions, start: float) -> float | None:
+    """Return the first progress from `start` on at which the design load would break the crack, or None.
+
+    That load may come at any time, so the life ends there.
+    """
+    low = start
+    high = max(k_history.progress[-1], start)
+    for count in (_INTERVALS, 100, 100):
+        progress = np.geomspace(low, high, count)
+        broken = [breaks(np.ones(count)) for breaks in _under_design_load(k_history, conditions, progress)]
+        if not np.any(broken):
+            return None
+        first = int(np.any(broken, axis=0).argmax())
+        low = progress[max(first - 1, 0)]
+        high = progress[first]
+    return float(high)
+
+
+def _sudden_end(k_history: KHistory, conditions: GrowthConditions, start: float) -> tuple[float, str] | None:
+    """Return the progress at which an overload or the design load first breaks the crack, and by which criterion."""
+    ends = []
+    if fatal := fatal_overload(k_history, conditions, start):
+        ends.append(fatal[1:])
+    if (limit := _design_limit(k_history, conditions, start)) is not None:
+        ends.append((limit, "assessment"))
+    return min(ends, default=None)
 
 
 def grow(
@@ -128,7 +166,8 @@ def grow(
 
     start = k_history.progress[0] if start is None else start
     overloads = [(at, peak) for _, at, peak in overload_peaks(k_history, conditions) if at >= start]
-    progress = _nodes(k_history, conditions, start, overloads)
+    fatal = _sudden_end(k_history, conditions, start)
+    progress = _nodes(k_history, conditions, start, overloads, fatal[0] if fatal else start)
     driving = np.flatnonzero(k_history.shares[0])
     peak = k_history.peak(progress, conditions.angle)
     spectrum = conditions.spectrum
@@ -141,7 +180,6 @@ def grow(
     ]
     model = conditions.retardation or Retardation(0.0)
     nodes = _node_at(progress, [at for at, _ in overloads])
-    fatal = fatal_overload(k_history, conditions, start)
     bearable = _bearable(k_history, conditions, progress)
     track = cycling.Track(
         progress,
@@ -151,7 +189,7 @@ def grow(
         np.array([np.column_stack([model.k_i(each), each.k_ii])[driving] for _, each in overloads]).reshape(
             -1, len(driving), 2
         ),
-        int(_node_at(progress, [fatal[1]])[0]) if fatal else len(progress),
+        int(_node_at(progress, [fatal[0]])[0]) if fatal else len(progress),
     )
     name = f"counting/{name}"
     state = checkpointer.take(name)
@@ -172,11 +210,11 @@ def grow(
         if ending != cycling.PAUSED:
             break
         checkpointer.offer(name, state.copy)
-    if fatal and node >= track.breaks_at:  # the last cycle may have carried the crack past the overload
+    if fatal and node >= track.breaks_at:  # the last cycle may have carried the crack past that point
         node = track.breaks_at
         at = progress[node]
         done = cycles[node]
-        reason = fatal[2]
+        reason = fatal[1]
     elif ending != cycling.BROKEN:
         beyond = "toughness" if conditions.law.toughness < np.inf else "table"
         reason = [k_history.ends_by, "", beyond, "arrest", "cycles", "history"][ending]
@@ -188,14 +226,18 @@ def grow(
 
 
 def _nodes(
-    k_history: KHistory, conditions: GrowthConditions, start: float, overloads: list[tuple[float, Peak]]
+    k_history: KHistory,
+    conditions: GrowthConditions,
+    start: float,
+    overloads: list[tuple[float, Peak]],
+    sudden_end: float,
 ) -> Array:
     """Return the progress of the nodes to integrate between, which are closer across each overload's plastic zone."""
     end = k_history.progress[-1]
     grids: list[Array] = [
         np.geomspace(start, end, _INTERVALS + 1),
         k_history.progress[k_history.progress > start],
-        np.array([at for at, _ in overloads]),
+        np.array([sudden_end, *(at for at, _ in overloads)]),
     ]
     if conditions.retardation:
         for at, peak in overloads:

@@ -9,13 +9,13 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.core.checkpointing import NO_CHECKPOINTS, Checkpointer, State
 from weldsim.fatigue.classical import Classical
-from weldsim.fatigue.conditions import GrowthConditions
+from weldsim.fatigue.conditions import GrowthConditions, Overload
 from weldsim.fatigue.fad import FailureAssessmentDiagram, Reference
 from weldsim.fatigue.k_history import KHistory
 from weldsim.fatigue.life import GrowthCurve, compare_lives, grow
 from weldsim.fatigue.scatter import Lives, Scatter, sample_lives
 from weldsim.fatigue.spectrum import Spectrum
-from weldsim.fatigue.strength import Assessment, assess
+from weldsim.fatigue.strength import Assessment, OnDiagram, assess, assessed_loads
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,17 @@ class AssessmentSettings:
     diagram: FailureAssessmentDiagram | None
     scatter: Scatter | None
     classical: Classical | None
+    overloads: tuple[Overload, ...] = ()
+    assumes_residual: bool = False  # whether the residual stress is a code's upper bound, and not a real one
+
+    def on_diagram(self, k_history: KHistory, progress: Array) -> list[OnDiagram]:
+        """Return each load under which the shapes at `progress`, in mm, are assessed. There must be a FAD."""
+        assert self.diagram is not None
+        return assessed_loads(k_history, self.diagram, self.angle, self.spectrum.ratio, progress, self.overloads)
+
+    def assessed(self, k_history: KHistory, progress: Array) -> Assessment:
+        """Return the assessment of the shapes at `progress`, in mm. There must be a FAD."""
+        return assess(self.on_diagram(k_history, progress), progress)
 
 
 class KHistories(Protocol):
@@ -97,17 +108,12 @@ def find(
     curves = compare_lives(k_history, conditions, stress_free, checkpointer) if conditions else {}
     progress = curves["actual"].progress if curves else k_history.progress[:1]
     assessment = critical = lives = None
-    if diagram := settings.diagram:
-        overloads = conditions.overloads if conditions else ()
-
-        def assessed(k_history: KHistory, progress: Array) -> Assessment:
-            return assess(k_history, diagram, settings.angle, settings.spectrum.ratio, progress, overloads)
-
-        assessment = assessed(k_history, progress)
+    if settings.diagram:
+        assessment = settings.assessed(k_history, progress)
         for each in histories.searched(bool(assessment.reserve[0] > 1)):
             shapes = np.geomspace(each.progress[0], each.progress[-1], 4000)
-            at_overloads = [each.reaching(each.sizes["a"], overload.a) for overload in overloads]
-            if critical := assessed(each, np.union1d(shapes, at_overloads)).critical():
+            at_overloads = [each.reaching(each.sizes["a"], overload.a) for overload in settings.overloads]
+            if critical := settings.assessed(each, np.union1d(shapes, at_overloads)).critical():
                 break
     if conditions and settings.scatter:
 

@@ -65,10 +65,10 @@ class CrackSolver:
         with ElasticBody(model.domain, study.elasticity, study.solver, model.held) as body:
             if isinstance(box, Region) and not model.is_large_enough(body):
                 return None
-            for angle in loading.angles if loading else ():
-                applied[angle] = model.under_load(body, angle, self._uncracked)
+            for key in loading.cases if loading else ():
+                applied[key] = model.under_load(body, key, self._uncracked)
                 if not fields:  # those of the usual load are kept
-                    fields["displacement"] = applied[angle].whole
+                    fields["displacement"] = applied[key].whole
                     if with_fields:
                         fields["stress"] = model.domain.quadratic.gather(body.nodal_stress())
             if self._has_residual:
@@ -117,10 +117,12 @@ class _Model:
             self.held = nodes.assemble(nodes.elements, on_sides[..., None] + np.zeros(3)).reshape(-1, 3) > 0
         for name in comm.bcast(cracked and list(cracked.groups)):
             self.domain.groups[name] = self.domain.scatter(cracked.groups[name] if cracked else None)
-        self.face_pressure = 0.0
-        if (loading := study.loading) and (loading.pressure or loading.tractions):
-            mouth = self.domain.scatter(cracked.mouth if cracked else None)
-            self.face_pressure = face_pressure(self.domain, mouth, study.part, loading)
+        loading = study.loading
+        self._face_pressures = {}
+        for key, (load, _) in loading.cases.items() if loading else ():
+            if load.pressure or load.tractions:
+                mouth = self.domain.scatter(cracked.mouth if cracked else None)
+                self._face_pressures[key] = face_pressure(self.domain, mouth, study.part, load)
         if loading and loading.fixtures and not box:
             self.held = clamped(self.domain, loading)
         curved: tuple[Array, ...] = ()
@@ -152,24 +154,26 @@ class _Model:
             free = self._response(loose.displacement_under(forces), tractions).sifs
         return bool(np.abs(free.along - held.along).max() < _SUBMODEL_ERROR * held.size)
 
-    def under_load(self, body: ElasticBody, angle: float, uncracked: UncrackedPart | None) -> _Response:
-        """Collective: return the response to the load at `angle` degrees."""
+    def under_load(self, body: ElasticBody, key: float, uncracked: UncrackedPart | None) -> _Response:
+        """Collective: return the response to the load that has this `key` in `Loading.cases`."""
         study = self._study
         domain = self.domain
         box = self._box
         assert study.loading is not None
         areas = uncracked.areas if box and uncracked else None
-        outer = applied_tractions(domain, self._free, study.part, study.loading, angle, areas)
-        wetted = faces(domain, self._on_crack, 4) if self.face_pressure else ()
-        inner = [(facets, -self.face_pressure * facets.normals) for facets in wetted]
+        load, angle = study.loading.cases[key]
+        outer = applied_tractions(domain, self._free, study.part, load, angle, areas)
+        pressure = self._face_pressures.get(key, 0.0)
+        wetted = faces(domain, self._on_crack, 4) if pressure else ()
+        inner = [(facets, -pressure * facets.normals) for facets in wetted]
         forces = nodal_forces(domain, outer + inner)
         if box is None or uncracked is None:
-            require_held(body, forces, study.loading)
+            require_held(body, forces, load)
             return self._response(body.displacement_under(forces), inner, outer)
 
         def imposed() -> Array:
             assert domain.whole is not None
-            return uncracked.imposed(domain.whole, self._on_sides(), angle)[domain.whole.elements]
+            return uncracked.imposed(domain.whole, self._on_sides(), key)[domain.whole.elements]
 
         start = domain.scatter(on_root(self._comm, imposed))
         return self._response(body.displacement_from(start, forces, uncracked.stress_scale), inner, outer)

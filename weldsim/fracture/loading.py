@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from weldsim.fatigue.fad import DESIGN
 from weldsim.mesh.geometry.part import Fixture
 from weldsim.welding.process import Traction
 
@@ -19,3 +20,10 @@ class Loading:
     pipe_radius: float = 0  # mm, to the outside of a pipe along y, or 0 for any other part
     tractions: tuple[Traction, ...] = ()  # on groups and in boxes
     fixtures: tuple[Fixture, ...] = ()  # the rigid clamps that hold the part in service
+    design: "Loading | None" = None  # the design load of an assessment, in the same clamps
+
+    @property
+    def cases(self) -> dict[float, tuple["Loading", float]]:
+        """Each load that is solved, with its angle, by its key in a K history. The usual load is the first."""
+        cases = {angle: (self, angle) for angle in self.angles}
+        return cases | {DESIGN: (self.design, self.design.angles[0])} if self.design else cases

@@ -68,7 +68,7 @@ class CrackSolution:
 
     crack: Crack
     points: Array  # (stations, 3), along the front
-    applied: dict[float, Intensities]  # by the load's angle in degrees, the usual load's first
+    applied: dict[float, Intensities]  # by the keys of `Loading.cases`, the usual load's first
     residual: Intensities | None
     overlap: Overlap
     dofs: int

@@ -49,7 +49,7 @@ def _meshed(study: CrackStudy, box: SubmodelBox) -> tuple[SolidMesh, dict[str, A
 
 
 class UncrackedPart:
-    """The displacement of the uncracked body at every load angle, which rank 0 keeps."""
+    """The displacement of the uncracked body under every load, which rank 0 keeps."""
 
     def __init__(self, comm: MPI.Comm, study: CrackStudy, box: SubmodelBox) -> None:
         """Collective: solve the body on a mesh that is fine around the `box`."""
@@ -67,19 +67,19 @@ class UncrackedPart:
         self.areas = loaded_areas(domain, free, loading)  # mm², of which a submodel may have only some
         held = clamped(domain, loading) if loading.fixtures else None
         with ElasticBody(domain, study.elasticity, study.solver, held) as body:
-            for angle in loading.angles:
-                forces = nodal_forces(domain, applied_tractions(domain, free, study.part, loading, angle))
-                require_held(body, forces, loading)
-                self._displacements[angle] = domain.quadratic.gather(body.displacement_under(forces))
+            for key, (load, angle) in loading.cases.items():
+                forces = nodal_forces(domain, applied_tractions(domain, free, study.part, load, angle))
+                require_held(body, forces, load)
+                self._displacements[key] = domain.quadratic.gather(body.displacement_under(forces))
                 self.stress_scale = max(self.stress_scale, body.stress_scale(forces))
 
-    def imposed(self, submodel: SolidMesh, held: Array, angle: float) -> Array:
+    def imposed(self, submodel: SolidMesh, held: Array, key: float) -> Array:
         """Return a displacement in mm for the submodel's nodes, of shape (nodes, 3), on rank 0.
 
-        The nodes that `held` marks have that of the uncracked body under the load at `angle` degrees. The others have
+        The nodes that `held` marks have that of the uncracked body under a `key` of `Loading.cases`. The others have
         a linear fit to it, for a solve to start from.
         """
-        field = self._displacements[angle]
+        field = self._displacements[key]
         assert self._mesh is not None and field is not None
         inner = np.empty_like(submodel.points)
         inner[submodel.elements] = submodel.corners.mean(axis=1, keepdims=True)  # tells the two sides of a slit apart

@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldsim.case.build.crack import flaw_of
+from weldsim.case.build.condition import sole_assumption
+from weldsim.case.build.crack import flaw_of, size_factor
 from weldsim.case.build.history import History, history_of
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.laws import law_of
+from weldsim.case.build.misalignment import misaligned
+from weldsim.case.build.toughness import toughness_sheet
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.laws import Willenborg
 from weldsim.core.arrays import ROOT_METRE
 from weldsim.fatigue.classical import Classical
 from weldsim.fatigue.conditions import Collapse, GrowthConditions, Overload
-from weldsim.fatigue.fad import FailureAssessmentDiagram, Reference
+from weldsim.fatigue.fad import DesignLoad, FailureAssessmentDiagram, Reference
 from weldsim.fatigue.result import AssessmentSettings
 from weldsim.fatigue.retardation import Retardation
 from weldsim.fatigue.scatter import Scatter
@@ -28,7 +31,7 @@ def growth_conditions_of(case: Definition) -> GrowthConditions | None:
         load.angle,
         history_of(load).spectrum,
         law_of(growth.law.model_dump(exclude_none=True)),
-        tuple(_overload(case, o.at_a, o.ratio, load.angle if o.angle is None else o.angle) for o in load.overloads),
+        _overloads(case),
         _retardation(case),
         (growth.toughness or np.inf) * ROOT_METRE,
         growth.until_cycles or np.inf,
@@ -38,15 +41,21 @@ def growth_conditions_of(case: Definition) -> GrowthConditions | None:
     )
 
 
-def _overload(case: Definition, a: float, ratio: float, angle: float) -> Overload:
-    turned = replace(history_of(case.load), angles=(angle,))
-    return Overload(a, ratio, angle, _reference(case, turned))
+def _overloads(case: Definition) -> tuple[Overload, ...]:
+    if not ((load := case.load) and case.growth):
+        return ()
+    overloads = []
+    for each in load.overloads:
+        angle = load.angle if each.angle is None else each.angle
+        turned = replace(misaligned(case, load), angles=(angle,))
+        overloads.append(Overload(each.at_a, each.ratio, angle, _reference(case, turned)))
+    return tuple(overloads)
 
 
 def _collapse(case: Definition) -> Collapse | None:
     if not case.material.tensile_strength:
         return None
-    reference = _reference(case, history_of(case.load))
+    reference = _reference(case, misaligned(case, case.load))
     return Collapse(case.in_service("tensile_strength"), reference) if reference else None
 
 
@@ -66,7 +75,7 @@ def assessment_settings_of(case: Definition) -> AssessmentSettings:
     scatter = None
     classical = None
     if case.crack and (given := case.scatter):
-        flaw = given.a_median or case.crack.a
+        flaw = size_factor(case) * (given.a_median or case.crack.a)
         scatter = Scatter(given.C_cov, given.a_cov, flaw, given.samples, given.seed, given.percentiles)
     if case.classical:
         stress = flaw_of(case).classical_stress(history)
@@ -74,9 +83,17 @@ def assessment_settings_of(case: Definition) -> AssessmentSettings:
         strength = case.in_service("tensile_strength")
         classical = Classical(stress, strength, case.classical.endurance_limit, case.classical.fraction)
     strength = case.in_service("yield_strength") if case.material.yield_strength else 0
-    reference = _reference(case, history)
+    assumption = sole_assumption(case)
     return AssessmentSettings(
-        history.angles[0], history.spectrum, strength or None, reference, _diagram(case), scatter, classical
+        history.angles[0],
+        history.spectrum,
+        strength or None,
+        _reference(case, misaligned(case, case.load)),
+        _diagram(case),
+        scatter,
+        classical,
+        _overloads(case),
+        assumes_residual=assumption is not None,
     )
 
 
@@ -86,13 +103,29 @@ def nominal_stress(case: Definition) -> float:
 
 
 def _diagram(case: Definition) -> FailureAssessmentDiagram | None:
-    if not (case.load and (given := case.assessment)):
+    if not (case.crack and case.load and (given := case.assessment)):
         return None
-    strength, tensile, modulus = map(case.in_service, ("yield_strength", "tensile_strength", "youngs_modulus"))
-    reference = _reference(case, history_of(case.load))
+    material = toughness_sheet(case)
+    reference = _reference(case, misaligned(case, case.load))
     assert reference is not None, "the checks refuse [assessment] without a reference stress"
+    design = None
+    if cycle := given.design_cycle:
+        history = misaligned(case, cycle)
+        designed = _reference(case, history)
+        assert designed is not None, "the checks refuse a design load that has none"
+        design = DesignLoad(designed, history.spectrum.ratio)
+    assumption = sole_assumption(case)
     return FailureAssessmentDiagram(
-        given.toughness * ROOT_METRE, strength, tensile, modulus, given.yield_plateau, reference
+        material["K_mat"] * ROOT_METRE / given.factors.toughness,
+        material["σ_y"],
+        material["σ_u"],
+        material["E"],
+        given.yield_plateau,
+        reference,
+        design,
+        given.factors.load,
+        given.factors.yield_strength,
+        assumption.relaxation if assumption else None,
     )
 
 

@@ -1,8 +1,11 @@
 """The service load on a meshed part, as a case describes it."""
 
-from weldsim.case.build.history import history_of
+from dataclasses import replace
+
 from weldsim.case.build.joint import fixtures_of, joint_of, zone_of
+from weldsim.case.build.misalignment import misaligned
 from weldsim.case.schema.definition import Definition
+from weldsim.case.schema.loading import Load
 from weldsim.case.schema.process import Remove
 from weldsim.fracture.loading import Loading
 from weldsim.mesh.solids.solid import Solid
@@ -22,12 +25,17 @@ def loading_of(case: Definition) -> Loading | None:
     """Return the highest load of a case that has passed its checks, or None if it has no `[load]`."""
     if not case.load:
         return None
+    design = case.assessment.design_cycle if case.assessment else None
+    return replace(_loading(case, case.load), design=_loading(case, design) if design else None)
+
+
+def _loading(case: Definition, given: Load) -> Loading:
     joint = joint_of(case)
-    load = history_of(case.load)
+    load = misaligned(case, given)
     stress = joint.nominal_stress(load)
     tractions = tuple(
         Traction(zone_of(each), tuple(load.factor * force for force in each.force), load.factor * each.pressure)
-        for each in case.load.loads
+        for each in given.loads
     )
     return Loading(
         None if stress else load.force or None,

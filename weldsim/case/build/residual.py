@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from weldsim.case.build.condition import sole_assumption
 from weldsim.case.build.crack import flaw_of
 from weldsim.case.build.joint import ends_loaded, holding_clamps, joint_of
 from weldsim.case.checks.messages import RefusalError
@@ -21,8 +22,14 @@ from weldsim.mesh.solid_mesh import SolidMesh
 WARM = 5  # K from ambient; a part that is further still has thermal stress in it
 
 
-def given_stress(case: Definition, residual: Residual) -> StressField:
-    """Return the stress field of a `[residual]`, in MPa, from its profile, its points or its stored results."""
+def given_stress(case: Definition, residual: Residual) -> StressField | None:
+    """Return the stress field of a `[residual]`, in MPa, from its profile, its points or its stored results.
+
+    With only a condition it is the stress that a code assumes, or None if there is none or the steps give their own.
+    """
+    if not residual.is_given:
+        assumption = sole_assumption(case)
+        return assumption.field if assumption else None
     if profile := residual.profile:
         return Profile(np.array(profile.positions), np.array(profile.yy), "xyz".index(profile.axis))
     if residual.points:

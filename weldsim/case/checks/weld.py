@@ -152,7 +152,7 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
         )
     for name in case.clamps.keys() - frozenset(service_clamps(case)).union(*holding):
         yield f"clamps.{name}", "never holds; add a clamp step, or delete from_start"
-    cracked = case.crack or case.survey
+    cracked = case.crack or case.survey or case.inspection
     if cracked and ends_loaded(case):
         yield "steps", "the crack is solved in the free part, and a load is still held; add a load step with no load"
     if cracked and holding[-1]:

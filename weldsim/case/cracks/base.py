@@ -80,6 +80,11 @@ class Flaw[Given: CrackSection]:
         """Whether the case puts it at a weld, or in a part that has one."""
         return bool(self.joint.toes)
 
+    @property
+    def has_own_residual(self) -> bool:
+        """Whether its keys give K_res, in place of a `[residual]`."""
+        return False
+
     def meshed(self) -> MeshedCrack | None:
         """Return the crack as it is cut in the joint's body, or None if this kind never is."""
         return None
@@ -136,6 +141,9 @@ class Flaw[Given: CrackSection]:
     def handbook_study(self, conditions: GrowthConditions | None = None) -> HandbookStudy:
         """Return the crack as the handbook solves it, or raise a RefusalError. It grows if `conditions` are given."""
         load = misaligned(self.case, self.case.load)
+        design = None
+        if self.case.assessment and (cycle := self.case.assessment.design_cycle):
+            design = self.formula(misaligned(self.case, cycle)), cycle.angle
         return HandbookStudy(
             self.formula(load),
             self.given.a,
@@ -145,6 +153,7 @@ class Flaw[Given: CrackSection]:
             conditions,
             None,
             self.case.time.refinement,
+            design,
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldsim.case.build.history import History
+from weldsim.case.build.history import History, history_of
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.cracks.base import Flaw
 from weldsim.case.joints.base import LoadKeys
@@ -34,17 +34,29 @@ class TabulatedFlaw(Flaw[Tabulated]):
     def assessment_errors(self) -> Iterator[ErrorMessage]:
         if not self.given.table.reference:
             yield "crack.table", "has no reference stress, and the assessment needs it; add a column named reference"
+        elif self.case.load and not self.case.has_fatigue_load:
+            yield "load", "is missing, and the table's reference stress is for its peak; add it"
 
     @property
     def load_keys(self) -> LoadKeys:
         return LoadKeys("table of Y", ("stress",)) if self.given.table.Y else LoadKeys("table of K")
+
+    @property
+    def has_own_residual(self) -> bool:
+        return self.given.table.K_res is not None
 
     def classical_stress(self, load: History) -> None:
         return None
 
     def reference(self, load: History) -> Reference | None:
         table = self.given.table
-        return _TabulatedReference(table.a, table.reference, load.factor) if table.reference else None
+        if not table.reference:
+            return None
+        factor = load.factor
+        usual = history_of(self.case.load)
+        if table.Y and usual.stress:  # the column is for `load.stress`, and this may be the design load
+            factor = usual.factor * load.stress / usual.stress
+        return _TabulatedReference(table.a, table.reference, factor)
 
     def formula(self, load: History) -> HandbookCrack:
         table = self.given.table

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from weldsim.case.readers.units import Unit
 from weldsim.case.schema.assessment import Assessment, Classical, Scatter
@@ -13,12 +13,13 @@ from weldsim.case.schema.fitting import Fit
 from weldsim.case.schema.geometry import Geometry
 from weldsim.case.schema.groups import GroupName
 from weldsim.case.schema.inspection import Inspection
-from weldsim.case.schema.loading import Load
+from weldsim.case.schema.loading import ImpliedLoad, Load
 from weldsim.case.schema.material import Material
 from weldsim.case.schema.misalignment import Misalignment
 from weldsim.case.schema.outputs import Calibration, Line
 from weldsim.case.schema.process import Backing, Clamp, Environment, ProofLoad, Remove, Step
 from weldsim.case.schema.residual import Residual
+from weldsim.case.schema.sheet import Sheet, Sources
 from weldsim.case.schema.spot_forces import SpotForces
 from weldsim.case.schema.spots import Modes, Notch, NuggetCrack, Spot, SpotCurves, SpotTests, TensileShear, UShape
 from weldsim.case.schema.survey import Survey
@@ -94,6 +95,12 @@ class Definition(Section):
     assumptions: tuple[str, ...] = Field(
         (), description="Assumptions behind the case, as sentences. They are repeated in the report"
     )
+    sheet: Sheet | None = Field(None, description="Title block of the calculation sheet")
+    sources: Sources | None = Field(
+        None,
+        description='Document that each input comes from, by its dotted key or its section, like "load.stress" = '
+        '"Stress report 12". The calculation sheet cites them',
+    )
     geometry: Geometry | None = Field(
         None, discriminator="kind", description="Shape and dimensions of the part or the joint"
     )
@@ -126,7 +133,9 @@ class Definition(Section):
     calibrate: Calibration | None = Field(
         None, description="Measurements that `weldsim calibrate` fits a weld's efficiency and heat source to"
     )
-    residual: Residual | None = Field(None, description="Residual stress that is given, in place of a simulated weld")
+    residual: Residual | None = Field(
+        None, description="Residual stress that is given or assumed, in place of a simulated weld or beside it"
+    )
     crack: CrackSection | None = Field(
         None,
         discriminator="kind",
@@ -192,6 +201,19 @@ class Definition(Section):
             info.context["probes"] = list(keys["probes"]) if "probes" in keys else None
             info.context["ratio"] = getattr(keys.get("load"), "ratio", None) or 0
         return given
+
+    @model_validator(mode="after")
+    def _has_a_load(self) -> "Definition":
+        """Let the design load stand for a missing `[load]`, where nothing asks for a fatigue load."""
+        of_fatigue = self.growth or self.scatter or self.classical or self.fit or self.survey or self.weld_fatigue
+        if self.assessment and (design := self.assessment.design_cycle) and not (self.load or of_fatigue):
+            object.__setattr__(self, "load", ImpliedLoad.model_construct(**dict(design)))
+        return self
+
+    @property
+    def has_fatigue_load(self) -> bool:
+        """Whether the case has a `[load]` of its own."""
+        return self.load is not None and not isinstance(self.load, ImpliedLoad)
 
     @property
     def step_names(self) -> list[str]:

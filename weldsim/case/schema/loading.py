@@ -127,6 +127,10 @@ class Load(Section):
         return {"factor": given} if isinstance(given, list) else given
 
 
+class ImpliedLoad(Load):
+    """The `[load]` of a case that has only a design load, which is that load again. It is never written out."""
+
+
 def restated(load: Any, changed: Iterable[str]) -> Any:
     """Return a `[load]` table without the keys that its `changed` keys replace.
 

@@ -1,12 +1,12 @@
-"""Schema of a residual stress that is given, in place of a weld."""
+"""Schema of a residual stress that is given, or that is assumed as a code does."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from weldsim.case.readers.stresses import read_stresses
 from weldsim.case.readers.units import Unit
-from weldsim.case.schema.fields import Coordinate, FileName, Section, require_rising, table_file, with_columns
+from weldsim.case.schema.fields import Coordinate, FileName, Number, Section, require_rising, table_file, with_columns
 
 STRONGEST = 5000  # MPa
 
@@ -55,6 +55,37 @@ class Profile(Section):
 class Residual(Section):
     """The `[residual]` section."""
 
+    condition: Literal["as_welded", "pwht", "none"] | None = Field(
+        None,
+        description="Condition of the weld, for the residual stress that a code assumes: as welded, after post-weld "
+        "heat treatment (PWHT), or none. Beside weld steps or a given stress, the flaw is judged in both",
+    )
+    envelope: Literal["girth", "butt"] | None = Field(
+        None,
+        description="Published upper bound of the as-welded stress across a girth weld or a plate's butt weld, in "
+        "place of a uniform stress",
+    )
+    arc_energy: Annotated[float, Field(ge=20, le=1e5), Unit("J/mm")] | None = Field(
+        None,
+        description="Gross arc energy U I / v, which selects the `girth` envelope. Defaults to the largest of the weld "
+        "steps",
+    )
+    coefficients: tuple[Number, ...] | None = Field(
+        None,
+        min_length=1,
+        max_length=10,
+        description="Coefficients c_n of the envelope σ/σ_y = Σ c_n (x/t)^n from the root, in place of the published",
+    )
+    level: Annotated[float, Field(gt=0, le=2), Unit("")] | None = Field(
+        None,
+        description="Assumed stress over the yield strength. Defaults to 1 as welded, and after PWHT to 0.2 across the "
+        "weld and 0.3 along it. It multiplies an envelope",
+    )
+    relaxation: Annotated[float, Field(ge=1, le=10), Unit("")] | None = Field(
+        None,
+        description="The constant in min(1, 1.4 − σ_ref/σ_f), by which the load relaxes a uniform as-welded stress on "
+        "the FAD. Defaults to 1.4, and with 2 or more there is no relaxation",
+    )
     profile: Profile | None = Field(
         None, description="Profile of the residual stress σ_yy along x or z: a table's file name, or the table itself"
     )
@@ -91,10 +122,31 @@ class Residual(Section):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Residual":
-        if [self.profile, self.points, self.results].count(None) != 2:
-            raise ValueError("needs exactly one of profile, points and results; give one")
+        sources = 3 - [self.profile, self.points, self.results].count(None)
+        if sources > 1 or not (sources or self.condition):
+            raise ValueError("needs exactly one of profile, points and results, or a condition; give one")
         if self.reach is not None and self.points is None:
             raise ValueError("has a reach, which is for points alone; delete it")
         if self.columns and self.points is None:
             raise ValueError('has columns, which are for points; give profile = { file = "…", columns = { … } }')
         return self
+
+    @model_validator(mode="after")
+    def _assumes_one_stress(self) -> "Residual":
+        as_welded = self.condition == "as_welded"
+        needs = {
+            "envelope": (as_welded, 'condition = "as_welded"'),
+            "arc_energy": (self.envelope == "girth" and not self.coefficients, "the published girth envelopes"),
+            "coefficients": (self.envelope, "an envelope"),
+            "level": (as_welded or self.condition == "pwht", 'a condition of "as_welded" or "pwht"'),
+            "relaxation": (as_welded and not self.envelope, 'condition = "as_welded" with no envelope'),
+        }
+        for key, (applies, what) in needs.items():
+            if getattr(self, key) is not None and not applies:
+                raise ValueError(f"has {key}, which is for {what} alone; delete it, or add that")
+        return self
+
+    @property
+    def is_given(self) -> bool:
+        """Whether it names a stress of its own, and not only a condition."""
+        return bool(self.profile or self.points or self.results)

@@ -8,6 +8,7 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.fatigue.conditions import GrowthConditions
 from weldsim.fatigue.driving import Peak
+from weldsim.fatigue.fad import DESIGN
 from weldsim.fatigue.k_history import KHistory
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, normal_stress
 from weldsim.fracture.handbook.steps import Stepper
@@ -27,6 +28,7 @@ class HandbookStudy:
     conditions: GrowthConditions | None = None  # if the crack grows
     line: Line | None = None  # the residual stress
     step_refinement: float = 1
+    design: tuple[HandbookCrack, float] | None = None  # the crack under the design load, and that load's angle
 
     def within(self, field: StressField | None) -> "HandbookStudy":
         """Return the study with this residual stress across the crack's plane, along its line."""
@@ -43,9 +45,10 @@ class HandbookStudy:
         return replace(self, line=Curve(positions, stress))
 
     def peak(self, a: Array, c: Array, angle: float) -> Peak:
-        """Return K, of shape (sizes, points), at the peak of a load at `angle` degrees."""
-        k_i = self.crack.k_i(a, c, angle)
-        k_ii = self.crack.k_ii(a, angle)
+        """Return K, of shape (sizes, points), at the peak of a load at `angle` degrees, or of the DESIGN load."""
+        loaded, angle = self.design if self.design and angle == DESIGN else (self.crack, angle)
+        k_i = loaded.k_i(a, c, angle)
+        k_ii = loaded.k_ii(a, angle)
         k_res = self.crack.k_res(self.line, a, c)
         return Peak(*np.array(np.broadcast_arrays(k_i, k_ii, k_res), float))
 
@@ -69,7 +72,10 @@ class HandbookStudy:
         rows, ends_by = self.crack.grown(self._stepper, first, end)
         if rows[-1].sum() < first.sum() * (1 + 1e-9):
             rows = np.array([first, first * (1 + 1e-12)])  # a crack that never moves still needs two rows
-        a, c = rows.T
+        return self.of_sizes(*rows.T, ends_by)
+
+    def of_sizes(self, a: Array, c: Array, ends_by: str = "length") -> KHistory:
+        """Return the K history through these sizes, which rise."""
         moved = self.crack.points.values()
         sizes = {name: column for name, column in (("a", a), ("c", c)) if name in moved}
         travel = np.column_stack([sizes[name] for name in moved])
@@ -78,7 +84,7 @@ class HandbookStudy:
             sizes,
             travel,
             np.ones_like(travel),
-            {angle: self.peak(a, c, angle) for angle in self.angles},
+            {angle: self.peak(a, c, angle) for angle in (*self.angles, *([DESIGN] if self.design else []))},
             np.eye(len(moved))[-1],
             self.crack.ligaments(a, c),
             self.crack.breaks_locally,

@@ -1,4 +1,4 @@
-"""The report's figures of the life and the assessment, each drawn only if the results have what it shows."""
+"""The report's figures of the life, each drawn only if the results have what it shows."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ _LIVES = {"actual": "as given"} | LIVES
 
 
 def life_pictures(results: Results) -> Iterator[Picture]:
-    """Yield the figures of crack growth, the load history, the FAD and the scatter of the life."""
+    """Yield the figures of crack growth, the load history and the scatter of the life."""
     names = results.names
     if "life/actual/a" in names:
         yield _growth(results)
@@ -26,8 +26,6 @@ def life_pictures(results: Results) -> Iterator[Picture]:
             yield _rate_by_face(results)
     if "load/cycles" in names:
         yield _exceedances(results)
-    if "assessment/line" in names:
-        yield _diagram(results)
     if "scatter/cycles" in names and np.isfinite(results.array("scatter/cycles")).any():
         yield _scatter(results)
 
@@ -37,6 +35,9 @@ def _growth(results: Results) -> Picture:
     for name, label in _LIVES.items():
         if f"life/{name}/a" in results.names:
             axes.plot(results.array(f"life/{name}/cycles") / 1000, results.array(f"life/{name}/a"), label=label)
+    if "by_code/life/actual/a" in results.names:
+        cycles, a = (results.array(f"by_code/life/actual/{name}") for name in ("cycles", "a"))
+        axes.plot(cycles / 1000, a, label="in the code's stress")
     return finished(axes, "Crack growth", "A curve that ends short of the others is a crack that has stopped.")
 
 
@@ -90,17 +91,6 @@ def _exceedances(results: Results) -> Picture:
     axes.xaxis.set_minor_formatter("")
     axes.set_ylim(0)
     return finished(axes, "Load history", "The cycles that have at least each range.")
-
-
-def _diagram(results: Results) -> Picture:
-    axes = new_axes("L_r", "K_r")
-    axes.plot(*results.array("assessment/line").T, color="#444444", label="FAD line")
-    points = results.array("assessment/L_r"), results.array("assessment/K_r")
-    axes.plot(*points, linestyle="-", marker="o", markevery=[0], label="the crack")
-    axes.set(xlim=0, ylim=0)
-    return finished(
-        axes, "Failure assessment diagram", "The dot is the first crack. Inside the FAD's line is acceptable."
-    )
 
 
 def _scatter(results: Results) -> Picture:

@@ -30,7 +30,8 @@ def life_summary(result: FatigueResult, load: Load) -> Summary:
     if assessment := result.assessment:
         ends = {"initial": _point(assessment, 0), "final": _point(assessment, -1)}
         sizes = result.critical or dict.fromkeys(assessment.sizes)
-        summary["assessment"] = ends | {f"critical_{name}_mm": size for name, size in sizes.items()}
+        margins = {"mode": assessment.mode(0), "toughness_reserve": assessment.toughness_reserve[0]}
+        summary["assessment"] = ends | {f"critical_{name}_mm": size for name, size in sizes.items()} | margins
     if result.lives and (scatter := settings.scatter):
         cycles = {
             f"p{percent:g}".replace(".", "_"): result.lives.percentile(percent) for percent in scatter.percentiles
@@ -54,8 +55,15 @@ def _life(curves: Mapping[str, GrowthCurve]) -> Summary:
         "delay_cycles": actual.cycles[-1] - steady.cycles[-1] if comparable else None,
         **{f"cycles_{name}": curve.life for name, curve in others.items()},
         **_ending(actual),
+        **_breakthrough(actual),
         "endings": {name: _ending(curve) for name, curve in others.items()},
     }
+
+
+def _breakthrough(curve: GrowthCurve) -> Summary:
+    """Return the cycles up to the last shape before a crack is through its wall, if it gets there."""
+    through = np.flatnonzero(curve.sizes.get("c_back", 0 * curve.a) > 0)
+    return {"cycles_to_breakthrough": curve.cycles[through[0] - 1]} if len(through) and through[0] else {}
 
 
 def _ending(curve: GrowthCurve) -> Summary:
@@ -77,5 +85,6 @@ def _point(assessment: Assessment, row: int) -> Summary:
         "L_r": assessment.load_ratio[row],
         "K_r": assessment.fracture_ratio[row],
         "reserve_factor": assessment.reserve[row],
-        "acceptable": bool(assessment.reserve[row] > 1 + 1e-4),  # a life that ends on the line is not
+        "acceptable": assessment.is_acceptable(row),
+        "load": assessment.load(row).load.name,
     }

@@ -32,9 +32,15 @@ def life_datasets(result: FatigueResult) -> Datasets:
 
 
 def _assessment(assessment: Assessment, diagram: FailureAssessmentDiagram) -> Datasets:
-    """Return the assessment points, and the FAD's line with a point just before each of its drops."""
+    """Return the assessment points, the first one's path as its load rises, and the line with each drop in it."""
     load_ratios = np.union1d(np.linspace(0, diagram.cut_off, 200), np.array([1, diagram.cut_off]) - 1e-9)
+    governing = assessment.load(0)
+    first = [governing.point(factor) for factor in np.linspace(0, max(assessment.reserve[0], 1), 41)[1:]]
     return {
+        "assessment/load_path": (
+            np.array([(each.load_ratio[0], governing.k_history.gauged(each.fracture_ratio[0])) for each in first]),
+            "1",
+        ),
         "assessment/L_r": (assessment.load_ratio, "1"),
         "assessment/K_r": (assessment.fracture_ratio, "1"),
         "assessment/reserve_factor": (assessment.reserve, "1"),

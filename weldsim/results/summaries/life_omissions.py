@@ -30,7 +30,7 @@ def _residual_stress(case: Definition) -> Iterator[str]:
     fix = flaw.joint.residual_stress_advice(case.by_handbook)
     yield (
         f"The crack is at a weld, and {result} takes the residual stress as 0. As welded, it may reach the yield "
-        f"strength. {fix} residual.profile: at yield if as welded, lower after PWHT, or of zeros if there is none."
+        f"strength. {fix} residual.condition: " + '"as_welded", "pwht", or "none" if there is none.'
     )
 
 

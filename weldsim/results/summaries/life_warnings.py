@@ -1,6 +1,7 @@
 """Warnings about a life and an assessment, wherever K came from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from weldsim.fatigue.fad import MOST_SECONDARY
 from weldsim.fatigue.k_history import KHistory
 from weldsim.fatigue.laws import TABLE
 from weldsim.fatigue.life import fatal_overload, overload_peaks
-from weldsim.fatigue.result import FatigueResult
+from weldsim.fatigue.result import AssessmentSettings, FatigueResult
 
 _FAILURES = {
     "toughness": "takes K to the toughness",
@@ -46,10 +47,17 @@ def _yielding(result: FatigueResult) -> Iterator[str]:
         return
     loads = cycle_extremes(k_history, settings.angle, settings.spectrum.ratio, result.progress)
     a = loads[0].sizes["a"]
-    if (beyond := np.any([_yields(k_history, result.progress, load.peak, strength) for load in loads], axis=0)).any():
+    peaks = [_real(load.peak, settings) for load in loads]
+    beyond = np.any([_yields(k_history, result.progress, peak, strength) for peak in peaks], axis=0)
+    if beyond.any() and (result.conditions or not settings.diagram):  # the FAD itself allows for yielding
         yield f"From a = {a[beyond][0]:.4g} mm the crack is beyond small-scale yielding, and K may understate growth."
     if (beyond := np.any([_may_collapse(result, load) for load in loads], axis=0)).any():
         yield f"From a = {a[beyond][0]:.4g} mm the ligament yields at peak load, and may collapse. Add an [assessment]."
+
+
+def _real(peak: Peak, settings: AssessmentSettings) -> Peak:
+    """Return K without a code's residual stress: at yield, that would put every crack beyond small-scale yielding."""
+    return replace(peak, k_res=0 * peak.k_res) if settings.assumes_residual else peak
 
 
 def _may_collapse(result: FatigueResult, load: ExtremeLoad) -> Array:
@@ -77,7 +85,7 @@ def _overloads(result: FatigueResult, conditions: GrowthConditions) -> Iterator[
         if fatal and overload is fatal[0]:
             yield f"{subject} {_FAILURES[fatal[2]]}, and ends the life."
             break
-        if _yields(k_history, at, peak, strength):
+        if _yields(k_history, at, _real(peak, result.assessment_settings), strength):
             yield f"{subject} is beyond small-scale yielding, so its delay rests on the fitted constants alone."
         if _may_collapse(result, ExtremeLoad.of_overload(k_history, conditions.angle, np.array([at]), overload))[0]:
             yield f"{subject} yields the ligament, which may collapse there. Add an [assessment]."
@@ -115,7 +123,7 @@ def _assessment(result: FatigueResult) -> Iterator[str]:
     if not (assessment := result.assessment):
         return
     if assessment.reserve[0] <= 1:
-        load = ", under an overload" if assessment.overloaded[0] else ""
+        load = ", under an overload" if assessment.load(0).load.overload else ""
         yield f"The first crack is already outside the failure assessment diagram{load}."
     if ((assessment.secondary > MOST_SECONDARY) & (assessment.load_ratio < 1.05)).any():
         yield "The residual stress is too large beside the load for the diagram's ρ, so K_r may be understated."

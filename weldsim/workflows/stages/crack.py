@@ -1,6 +1,6 @@
 """The stage that solves a meshed crack by finite elements, and follows it as it grows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from weldsim.case.schema.definition import Definition
@@ -8,7 +8,7 @@ from weldsim.core.errors import during
 from weldsim.core.outcome import Outcome
 from weldsim.core.progress import log
 from weldsim.fatigue.k_history import KHistory
-from weldsim.fatigue.result import AssessmentSettings
+from weldsim.fatigue.result import AssessmentSettings, FatigueResult, find
 from weldsim.fracture.study import CrackStudy
 from weldsim.fracture.transfer import StressField
 from weldsim.results.summaries.crack import crack_summary
@@ -17,6 +17,7 @@ from weldsim.results.summaries.crack_faces import faces_outcome
 from weldsim.results.summaries.crack_slices import slice_datasets
 from weldsim.results.summaries.crack_warnings import crack_warnings, path_warnings, resumed_warnings, source_warnings
 from weldsim.results.summaries.part_warnings import reference_stress_warnings
+from weldsim.workflows.appraisal import as_assumed
 from weldsim.workflows.stages.life import LifeInputs, life
 from weldsim.workflows.stages.runtime import Runtime, Stage
 
@@ -55,6 +56,31 @@ def meshed_crack(inputs: CrackInputs, residual: StressField | None, runtime: Run
         stress_free = yield from _stress_free(study, growth, runtime)
         result = yield from life(inputs.life, history, stress_free, study.conditions, runtime)
         yield runtime.outcome(lambda: faces_outcome(growth.solutions, result))
+        yield from concluded(inputs, CrackGrowth, result, residual, runtime)
+
+
+def concluded(
+    inputs: CrackInputs,
+    kind: type["CrackGrowth"],
+    result: FatigueResult | None,
+    residual: StressField | None,
+    runtime: Runtime,
+) -> Stage[None]:
+    """Grow the crack once more if a code's residual stress is to be compared, and yield the verdict.
+
+    Rank 0 brings the crack's `result`, and the `residual` stress that it is in.
+    """
+    by_code = None
+    if assumption := inputs.life.compared:
+        log.info(f"Once more, in the residual stress that a code assumes: {assumption.words}")
+        settings, conditions = as_assumed(inputs.life.settings, inputs.study.conditions, assumption)
+        study = replace(inputs.study, conditions=conditions)
+        again = kind(runtime.comm, study, assumption.field, runtime.checkpointer, "crack by the code")
+        list(again)
+        if again.failure:
+            yield Outcome(warnings=[f"In the code's residual stress, a crack step failed: {again.failure}."])
+        by_code = runtime.on_root(lambda: find(again.k_history(), None, conditions, settings))
+    yield runtime.outcome(lambda: inputs.life.conclude(result, by_code, residual, inputs.part_warnings))
 
 
 def summarised(inputs: CrackInputs, growth: "CrackGrowth", residual: StressField | None) -> Outcome:

@@ -13,7 +13,7 @@ from weldsim.fracture.transfer import StressField
 from weldsim.mesh.solids.swept import SweptSolid
 from weldsim.results.summaries.crack_datasets import crack_datasets
 from weldsim.results.summaries.extended import extended_warnings, governing_summary, section_datasets
-from weldsim.workflows.stages.crack import CrackInputs, summarised
+from weldsim.workflows.stages.crack import CrackInputs, concluded, summarised
 from weldsim.workflows.stages.life import life
 from weldsim.workflows.stages.runtime import Runtime, Stage
 
@@ -37,7 +37,8 @@ def extended_crack(inputs: CrackInputs, residual: StressField | None, runtime: R
         yield runtime.outcome(lambda: summarised(inputs, growth, residual) + _own_outcome(study, growth))
         if study.loading:
             stress_free = yield from _stress_free(study, growth, runtime)
-            yield from life(inputs.life, growth.k_history(), stress_free, study.conditions, runtime)
+            result = yield from life(inputs.life, growth.k_history(), stress_free, study.conditions, runtime)
+            yield from concluded(inputs, ExtendedGrowth, result, residual, runtime)
 
 
 def _own_outcome(study: CrackStudy, growth: "ExtendedGrowth") -> Outcome:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
+from weldsim.case.build.condition import Assumption, compared_assumption
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.loading import Load
 from weldsim.core.outcome import Outcome
@@ -14,6 +15,7 @@ from weldsim.results.summaries.life import life_summary
 from weldsim.results.summaries.life_datasets import life_datasets
 from weldsim.results.summaries.life_omissions import omission_warnings
 from weldsim.results.summaries.life_warnings import life_warnings
+from weldsim.workflows.stages.assessment import conclusion
 from weldsim.workflows.stages.runtime import Runtime, Stage
 
 
@@ -24,11 +26,14 @@ class LifeInputs:
     settings: AssessmentSettings
     load: Load | None
     omissions: Callable[[FatigueResult], Iterable[str]]  # warnings of what the case leaves out
+    compared: Assumption | None  # a code's residual stress, in which the crack is to be judged as well
+    conclude: Callable[..., Outcome]  # `conclusion`, without its first argument
 
     @classmethod
     def of(cls, case: Definition, settings: AssessmentSettings) -> "LifeInputs":
         """Pick the inputs out of a case."""
-        return cls(settings, case.load, partial(omission_warnings, case))
+        compared = compared_assumption(case)
+        return cls(settings, case.load, partial(omission_warnings, case), compared, partial(conclusion, case))
 
 
 def life(

@@ -1,0 +1,185 @@
+"""The verdict on a flaw: whether it may stay and until when, with its margins, reservations and assumptions."""
+
+from collections.abc import Iterator, Sequence
+from math import floor, log10
+
+from weldsim.case.build.condition import assumption_of, compared_assumption, is_simulated, sole_assumption
+from weldsim.case.build.crack import flaw_of
+from weldsim.case.schema.assessment import Assessment as AssessmentKeys
+from weldsim.case.schema.definition import Definition
+from weldsim.core.verdicts import Verdict
+from weldsim.fatigue.life import GrowthCurve
+from weldsim.fatigue.result import FatigueResult
+from weldsim.fatigue.strength import UNBREAKABLE
+from weldsim.results.summaries.appraisal import Appraisal
+from weldsim.results.summaries.assessment_sheet import LOAD_NAMES
+
+MODES = {"fracture": "fracture", "fracture_after_yield": "fracture after the ligament yields", "collapse": "collapse"}
+_FAILS = {"assessment": "reaches its critical size", "toughness": "reaches the law's or the growth's toughness"}
+_ENDINGS = _FAILS | {"length": "reaches growth.until_a"}
+_WITHIN = 1e-9  # a life that is cut off at the service has lasted it
+
+
+def flaw_verdict(case: Definition, appraisal: Appraisal, warnings: Sequence[str]) -> Verdict:
+    """Return the verdict on a case's crack. The `warnings` of its formulas are among the reservations."""
+    given = case.assessment
+    assert given is not None and case.crack is not None
+    sizes = " and ".join(f"{name} = {size:g} mm" for name, size in case.crack if name in ("a", "c"))
+    until = f" for {down(given.service)} cycles" if given.service else ", and until when" if case.growth else ""
+    meets = is_fit(appraisal.result, given)
+    reservations = [*_missing_inputs(case), *_of_the_code(case, appraisal, meets), *warnings]
+    return Verdict(
+        f"May this flaw, of {sizes}, stay{until}?",
+        meets,
+        " ".join(_answer(case, given, appraisal)),
+        _margin(given, appraisal),
+        tuple(dict.fromkeys(reservations)),
+    )
+
+
+def is_fit(result: FatigueResult, given: AssessmentKeys) -> bool | None:
+    """Return whether a flaw is inside the FAD and lasts any service, or None if it was not followed for so long."""
+    assert result.assessment is not None
+    if not result.assessment.is_acceptable(0):
+        return False
+    curve = result.curves.get("actual")
+    if curve is None or curve.life is None:
+        return True
+    if given.service and curve.life < given.service * (1 - _WITHIN):
+        return False if curve.stopped_by in _ENDINGS else None
+    return not (curve.stopped_by in _FAILS and curve.life < 1)
+
+
+def down(value: float, digits: int = 3) -> str:
+    """Return a life or a reserve as text, rounded down so that it never promises more than was found."""
+    if value <= 0:
+        return "0"
+    place = floor(log10(value)) + 1 - digits
+    return f"{floor(value / 10**place + 1e-6) * 10**place:,.{max(-place, 0)}f}"
+
+
+def _answer(case: Definition, given: AssessmentKeys, appraisal: Appraisal) -> Iterator[str]:
+    assessment = appraisal.assessment
+    governing = assessment.load(0)
+    point = f"L_r = {assessment.load_ratio[0]:.3g} and K_r = {assessment.fracture_ratio[0]:.3g}"
+    under = f"under {LOAD_NAMES[governing.load.name]}"
+    if not assessment.is_acceptable(0):
+        is_inside = assessment.fracture_ratio[0] < 0.999 * governing.diagram.line(assessment.load_ratio[0])
+        when = " on the way to its full value, at which" if is_inside else ", with"
+        yield f"It is outside the FAD {under}{when} {point}."
+        return
+    yield f"It is inside the FAD {under}, with {point}."
+    if curve := appraisal.result.curves.get("actual"):
+        yield from _life(given, curve)
+    if leak := appraisal.leak:
+        yield {
+            True: "If it breaks through the wall, the crack is stable and leaks.",
+            False: "If it breaks through the wall, the part breaks: there is no leak to warn of it.",
+            None: "Leak before break is not shown.",
+        }[leak.holds]
+
+
+def _life(given: AssessmentKeys, curve: GrowthCurve) -> Iterator[str]:
+    def span(cycles: float) -> str:
+        years = f" ({down(cycles / given.cycles_per_year)} years)" if given.cycles_per_year else ""
+        return f"{down(cycles)} cycles{years}"
+
+    if curve.life is None:
+        yield f"It stops growing at a = {curve.a[-1]:.3g} mm."
+        return
+    ending = _ENDINGS.get(curve.stopped_by, "has been followed, still inside,")
+    yield f"It {ending} {'after' if curve.stopped_by in _ENDINGS else 'for'} {span(curve.life)}."
+    if given.service and curve.life < given.service * (1 - _WITHIN):
+        yield f"That is short of its service of {span(given.service)}."
+    yield f"Inspect it again within {span(curve.life / given.factors.life)}."
+
+
+def _margin(given: AssessmentKeys, appraisal: Appraisal) -> str:
+    assessment = appraisal.assessment
+    size = appraisal.size_reserve
+
+    def reserve(value: float) -> str:
+        return "no limit" if value >= 0.1 * UNBREAKABLE else down(value)
+
+    reserves = [f"{reserve(assessment.reserve[0])} on load"]
+    if not size.is_bound or size.factor > 1.001:
+        by = " (by the handbook)" if size.by == "handbook" else ""
+        reserves.append(f"{'at least ' if size.is_bound else ''}{down(size.factor)} on size{by}")
+    reserves.append(f"{reserve(assessment.toughness_reserve[0])} on toughness")
+    life = appraisal.result.curves["actual"].life if appraisal.result.curves else None
+    if given.service and life is not None:
+        reserves.append(f"{down(life / given.service)} on life")
+    is_factored = any(value != 1 for key, value in given.factors if key != "life")
+    factors = "beyond the partial safety factors" if is_factored else "with no partial safety factors"
+    listed = f"{', '.join(reserves[:-1])} and {reserves[-1]}"
+    return f"The reserve is {listed}, {factors}. The governing mode is {MODES[assessment.mode(0)]}."
+
+
+def _missing_inputs(case: Definition) -> Iterator[str]:
+    """Yield a reservation for each input that the case leaves out, and that could make the flaw fail."""
+    given = case.assessment
+    assert given is not None
+    flaw = flaw_of(case)
+    if not (case.residual or case.steps or flaw.has_own_residual):
+        yield 'No residual stress is given, and it is taken as 0. Give residual.condition, as "none" if there is none.'
+    if not given.design_load:
+        yield "No design load is given, so the flaw is assessed under the fatigue load. Give assessment.design_load."
+    assumption = assumption_of(case)
+    is_welded = flaw.at_weld or (assumption is not None and assumption.condition != "none")
+    if is_welded and not case.misalignment:
+        yield "No misalignment is given, and it is taken as 0. Give [misalignment], with offset = 0 if there is none."
+    if case.has_fatigue_load and not case.growth:
+        yield "The load is cyclic, and the flaw's growth is not assessed. Add [growth]."
+
+
+def _of_the_code(case: Definition, appraisal: Appraisal, meets: bool | None) -> Iterator[str]:
+    """Yield a reservation if the flaw passes only in the case's own residual stress."""
+    assumption = compared_assumption(case)
+    by_code = appraisal.by_code
+    if meets and assumption and by_code and case.assessment and not is_fit(by_code, case.assessment):
+        own = "simulated" if is_simulated(case) else "given"
+        yield (
+            f"The flaw passes in the {own} residual stress, and not in the one that a code assumes "
+            f"({assumption.words}). The verdict rests on the {own} stress, so confirm that by measurement."
+        )
+
+
+def assumptions(case: Definition, appraisal: Appraisal) -> Iterator[str]:
+    """Yield what the assessment takes for granted, as the sheet lists it."""
+    given = case.assessment
+    assert given is not None
+    yield (
+        "The failure assessment diagram (FAD) is Option 1 of BS 7910 as others have transcribed it. Every applied "
+        "stress is primary, and the residual stress is secondary. Ductile tearing is not counted on."
+    )
+    yield "The parent metal's strengths and one toughness hold all along the front, in the weld metal and the HAZ too."
+    if assumption := sole_assumption(case):
+        relaxed = " The load relaxes it on the FAD, but not in fatigue." if assumption.relaxation else ""
+        yield f"The residual stress is the one that a code assumes: {assumption.words}.{relaxed}"
+    if case.growth and given.design_load:
+        yield "The design load may come at any time, and sets the critical size. It does not grow or retard the flaw."
+    if appraisal.tolerable and not case.by_handbook:
+        yield "The tolerable flaws and leak before break take the handbook's K, and not that of the meshed crack."
+    if appraisal.tolerable and appraisal.tolerable.after_service is not None:
+        yield "The tolerable flaws for the service grow at the history's mean rate, with no credit for retardation."
+    if appraisal.leak:
+        yield "Leak before break says only whether a crack through the wall is stable, and not if its leak is detected."
+
+
+def assessment_warnings(case: Definition, appraisal: Appraisal) -> Iterator[str]:
+    """Yield a warning where the design load is not the worst, or its formula is used beyond its range."""
+    given = case.assessment
+    assert given is not None
+    governing = appraisal.assessment.load(0).load
+    if given.design_load and not governing.design:
+        yield (
+            f"The design load is less severe than {LOAD_NAMES[governing.name]}, so the flaw is assessed under that. "
+            "Check assessment.design_load."
+        )
+    if given.service and appraisal.tolerable and appraisal.tolerable.after_service is None:
+        yield "The tolerable flaws for the service are left out: they need a history that repeats ten times in it."
+    if case.by_handbook and appraisal.study and appraisal.study.design:
+        designed, _ = appraisal.study.design
+        sizes = appraisal.assessment.sizes
+        yield from designed.caveats
+        yield from designed.range_warnings(sizes["a"], sizes.get("c", appraisal.study.aspect * sizes["a"]))
