@@ -85,7 +85,7 @@ def provenance_of(
     files = [{"file": name, "sha256": digest, "read_for": roles.get(name, [])} for name, digest in digests.items()]
     written: dict[str, list[_Origin]] = {}
     for key, value in leaves.items():
-        for holder in _holders(key):
+        for holder in holders(key):
             written.setdefault(holder, []).append(layers._origin(key, value))
     origins: dict[_Origin, list[str]] = {}
     for entry in listed:
@@ -130,12 +130,12 @@ def _origin(
         written: The origins of all that is given within each key.
         tables: The file that was read into each key that named one.
     """
-    holders = list(_holders(key))
-    if table := next((tables[holder] for holder in holders if holder in tables), None):
+    outwards = list(holders(key))
+    if table := next((tables[holder] for holder in outwards if holder in tables), None):
         return _Origin("table", table)
     if key in written:
         return _OVERRIDE if _OVERRIDE in written[key] else written[key][0]
-    if short := next((holder for holder in holders if holder in leaves), None):  # like a list for a section
+    if short := next((holder for holder in outwards if holder in leaves), None):  # like a list for a section
         return written[short][0]
     if (found := _MATERIAL.match(key)) and (material := case.materials.get(found[1])):
         cards = tables.get(f"{found[1]}.cards")
@@ -189,7 +189,7 @@ def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
         yield key, json.dumps(value, default=str) if isinstance(value, list) else value
 
 
-def _holders(key: str) -> Iterator[str]:
+def holders(key: str) -> Iterator[str]:
     """Yield a dotted key, and then each key that holds it, outwards."""
     yield key
     for mark in reversed(list(re.finditer(r"[.\[]", key))):

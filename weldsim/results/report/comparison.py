@@ -50,6 +50,8 @@ def comparison_page(runs: Mapping[str, Results]) -> bytes:
         common=[(key, text) for key, text in inputs[0].items() if key not in differing],
         versions=[(name, summary.get("weldsim", _NONE)) for name, summary in zip(runs, summaries, strict=True)],
         version=__version__,
+        header="",
+        footer=f"weldsim {__version__}",
     )
 
 

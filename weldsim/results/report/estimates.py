@@ -1,6 +1,6 @@
 """The error of each headline number, from the change that a finer run makes to it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import ceil, floor, log10
 from typing import Any
 
@@ -76,6 +76,18 @@ def error_text(name: str, headline: Headline, summary: Summary) -> str:
     if other == headline.text or (errors and not other and not any(errors.values())):
         return plus_minus(0)
     return "; ".join(filter(None, [", ".join(parts), other and f"the finer run gives: {other}"]))
+
+
+def error_rows(found: Mapping[str, Headline], summary: Summary) -> Iterator[tuple[str, str, str, str]]:
+    """Yield each number whose error is estimated: its name, its value, that of the finer run, and the error."""
+    for name, headline in found.items():
+        for number in headline.numbers:
+            value = number.within(summary)
+            error = number.error_within(summary)
+            if number.shown and value is not None and error is not None:
+                finer = summary["convergence"]["estimates"][number.key]["finer"]
+                label = ", ".join(filter(None, (name, number.name, number.unit)))
+                yield label, figure(value, 5), figure(finer, 5), plus_minus(error)
 
 
 def stated_error(number: Number, summary: Summary) -> float:

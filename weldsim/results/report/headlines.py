@@ -8,6 +8,7 @@ from weldsim.results.report.checks import checks
 from weldsim.results.report.crack_headlines import crack_headlines
 from weldsim.results.report.estimates import error_text
 from weldsim.results.report.inspection_headlines import inspection_headlines
+from weldsim.results.report.judgements import judgements
 from weldsim.results.report.life_headlines import life_headlines
 from weldsim.results.report.specimen_headlines import face_headlines, load_headlines
 from weldsim.results.report.spot_headlines import spot_headlines
@@ -54,7 +55,7 @@ def warnings(summary: Summary) -> list[str]:
 
 
 def headline_text(summary: Summary) -> str:
-    """Return the headlines, the checks and the warnings, as a run prints them at its end."""
+    """Return the headlines, the checks, the warnings and the verdicts, as a run prints them at its end."""
     lines = []
     for name, headline in stated(summary).items():
         line = f"{headline.label:<26}{headline.text}"
@@ -62,4 +63,9 @@ def headline_text(summary: Summary) -> str:
             line += f"  [{error}]"
         lines.append(line)
     lines += [f"{check.label:<26}{check.text}" for check in checks(summary)]
-    return "\n".join(lines + [f"Warning: {warning}" for warning in warnings(summary)])
+    lines += [f"Warning: {warning}" for warning in warnings(summary)]
+    for each in judgements(summary):
+        said = [("Question", each.question), ("Verdict", each.words), ("Answer", each.answer), ("Margin", each.margin)]
+        said += [("Reservation", reservation) for reservation in each.reservations]
+        lines += ["", *(f"{label:<26}{text}" for label, text in said if text)]
+    return "\n".join(lines)

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from weldsim.case.echo import echo
 from weldsim.case.schema.definition import Definition
 from weldsim.results.report.plots import STYLE, Picture
+from weldsim.results.report.typesetting import breakable, css_text, dotted, typeset
 
 
 def render(template: str, **values: Any) -> bytes:
@@ -17,6 +18,7 @@ def render(template: str, **values: Any) -> bytes:
     templates = Environment(
         loader=PackageLoader("weldsim.results", "report"), autoescape=True, undefined=StrictUndefined
     )
+    templates.filters |= {"typeset": typeset, "breakable": breakable, "dotted": dotted, "css_text": css_text}
     return templates.get_template(template).render(values).encode(errors="replace")  # a folder's name may be no text
 
 
@@ -28,5 +30,6 @@ def drawn(pictures: Iterable[Picture]) -> list[Picture]:
 
 
 def inputs_of(case: Definition) -> dict[str, str]:
-    """Return each input of a case as text with its unit, by its key. Assumptions and sources are left out."""
-    return {key: text for key, text in echo(case) if not key.startswith("assumptions") and ".sources." not in key}
+    """Return each input of a case as text with its unit, by its key. Words for the reader are left out, but the title."""
+    words = ("assumptions", "sheet.", "sources.")
+    return {key: text for key, text in echo(case) if not key.startswith(words) and ".sources." not in key}
