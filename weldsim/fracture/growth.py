@@ -1,9 +1,10 @@
 """The growth of a meshed crack from shape to shape, as its K drives it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
 from itertools import chain
+from typing import Self
 
 import numpy as np
 
@@ -41,8 +42,13 @@ class CrackGrowth:
         residual: StressField | None,
         checkpointer: Checkpointer = NO_CHECKPOINTS,
         name: str = "crack",
+        known: Sequence[CrackSolution] = (),
     ) -> None:
-        """Collective: prepare the growth. Shapes that `checkpointer` has under `name` are not solved again."""
+        """Collective: prepare the growth.
+
+        Its first shapes may be `known`. Those, and the ones that `checkpointer` has under `name`, are not solved again.
+        """
+        self._known = known
         self._comm = comm
         self._study = study
         self._solver = CrackSolver(comm, study, residual)
@@ -96,6 +102,25 @@ class CrackGrowth:
                 self._progress = Progress("crack", done)
             self._progress.update(done, f"a = {solution.a:.4g} mm")
 
+    def without_residual(self, name: str) -> Self:
+        """Collective: return the same crack's growth with no residual stress, which a checkpoint keeps under `name`.
+
+        It takes over the shapes that the residual stress has had no part in, as with the Paris law it has none while
+        the crack stays open.
+        """
+        study = self._study
+        assert study.conditions is not None
+        known = []
+        for solution in self.solutions:
+            contacts = solution.contacts.values()
+            if any(each.terms.any() for each in contacts) or (study.contact != "none" and not contacts):
+                break
+            known.append(replace(solution, residual=None))
+            rates = [study.conditions.rate(each.peak(turned=True)) for each in (solution, known[-1])]
+            if (study.turns and "total" in (study.steering, self._steering)) or not np.allclose(*rates, 1e-9, 0):
+                break
+        return type(self)(self._comm, study, None, self._checkpointer, name, known)
+
     def _shorter_steps(self, control: StepControl) -> Iterator[Crack]:
         """Yield the shapes that shorter steps lead to, for when the usual one cannot be followed or meshed."""
         for factor in _SHORTER:
@@ -131,7 +156,10 @@ class CrackGrowth:
             return {"failure": f"at a = {crack.a:.4g} mm, {causes[0]}"}
 
         with during(f"with the crack at a = {crack.a:.4g} mm"):
-            state = self._checkpointer.once(f"{self._name}/{count}", attempt)
+            if count < len(self._known):
+                state = stored(self._known[count]) | {"steering": self._steering}
+            else:
+                state = self._checkpointer.once(f"{self._name}/{count}", attempt)
         if "failure" in state:
             self.failure = state["failure"]
             return False

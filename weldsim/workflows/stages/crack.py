@@ -53,7 +53,7 @@ def meshed_crack(inputs: CrackInputs, residual: StressField | None, runtime: Run
         if not study.loading:
             return
         history = growth.k_history()
-        stress_free = yield from _stress_free(study, growth, runtime)
+        stress_free = yield from _stress_free(study, growth)
         result = yield from life(inputs.life, history, stress_free, study.conditions, runtime)
         yield runtime.outcome(lambda: faces_outcome(growth.solutions, result))
         yield from concluded(inputs, CrackGrowth, result, residual, runtime)
@@ -100,19 +100,22 @@ def summarised(inputs: CrackInputs, growth: "CrackGrowth", residual: StressField
     return Outcome({"crack": ends}, slice_datasets(study.part, solutions, residual), warnings=warnings)
 
 
-def _stress_free(study: CrackStudy, growth: "CrackGrowth", runtime: Runtime) -> Stage[KHistory | None]:
+def _stress_free(study: CrackStudy, growth: "CrackGrowth") -> Stage[KHistory | None]:
     """Return the K history with no residual stress, if the crack grows in one.
 
     An ellipse then takes other shapes, so it is grown again.
     """
-    from weldsim.fracture.growth import CrackGrowth
-
     if not (study.conditions and growth.solutions[0].residual):
         return None
     if (known := study.start.stress_free(growth.k_history())) is not None:
         return known
+    return (yield from grown_without_residual(growth))
+
+
+def grown_without_residual(growth: "CrackGrowth") -> Stage[KHistory]:
+    """Grow the crack again with no residual stress, yield a warning if a step fails, and return the K history."""
     log.info("Once more, without the residual stress")
-    again = CrackGrowth(runtime.comm, study, None, runtime.checkpointer, "stress-free crack")
+    again = growth.without_residual("stress-free crack")
     list(again)
     if again.failure:
         yield Outcome(warnings=[f"Without the residual stress, a crack step failed: {again.failure}."])

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, cast
 
 from weldsim.core.errors import during
 from weldsim.core.outcome import Outcome
-from weldsim.core.progress import log
 from weldsim.fatigue.k_history import KHistory
 from weldsim.fracture.extended.crack import ExtendedCrack
 from weldsim.fracture.extended.residual import all_round
@@ -13,7 +12,7 @@ from weldsim.fracture.transfer import StressField
 from weldsim.mesh.solids.swept import SweptSolid
 from weldsim.results.summaries.crack_datasets import crack_datasets
 from weldsim.results.summaries.extended import extended_warnings, governing_summary, section_datasets
-from weldsim.workflows.stages.crack import CrackInputs, concluded, summarised
+from weldsim.workflows.stages.crack import CrackInputs, concluded, grown_without_residual, summarised
 from weldsim.workflows.stages.life import life
 from weldsim.workflows.stages.runtime import Runtime, Stage
 
@@ -36,7 +35,7 @@ def extended_crack(inputs: CrackInputs, residual: StressField | None, runtime: R
                 )
         yield runtime.outcome(lambda: summarised(inputs, growth, residual) + _own_outcome(study, growth))
         if study.loading:
-            stress_free = yield from _stress_free(study, growth, runtime)
+            stress_free = yield from _stress_free(study, growth)
             result = yield from life(inputs.life, growth.k_history(), stress_free, study.conditions, runtime)
             yield from concluded(inputs, ExtendedGrowth, result, residual, runtime)
 
@@ -48,17 +47,10 @@ def _own_outcome(study: CrackStudy, growth: "ExtendedGrowth") -> Outcome:
     return Outcome({"crack": ends}, warnings=list(extended_warnings(cast(SweptSolid, study.part), solutions)))
 
 
-def _stress_free(study: CrackStudy, growth: "ExtendedGrowth", runtime: Runtime) -> Stage[KHistory | None]:
+def _stress_free(study: CrackStudy, growth: "ExtendedGrowth") -> Stage[KHistory | None]:
     """Return the K history with no residual stress, if the crack grows in one. Two tips are grown again."""
-    from weldsim.fracture.extended.growth import ExtendedGrowth
-
     if not (study.conditions and growth.solutions[0].residual):
         return None
     if len(cast(ExtendedCrack, study.start).arms) == 1:
         return growth.k_history(with_residual=False)
-    log.info("Once more, without the residual stress")
-    again = ExtendedGrowth(runtime.comm, study, None, runtime.checkpointer, "stress-free crack")
-    list(again)
-    if again.failure:
-        yield Outcome(warnings=[f"Without the residual stress, a crack step failed: {again.failure}."])
-    return again.k_history()
+    return (yield from grown_without_residual(growth))
