@@ -27,7 +27,7 @@ class EmbeddedFlaw(EllipticalFlaw):
 
     def formula(self, load: History) -> HandbookCrack:
         self.joint.require_formulas()
-        return self.joint.embedded_crack_formula(self.given, load)
+        return self.joint.formulas(load).embedded(self.given)
 
 
 FLAW = EmbeddedFlaw

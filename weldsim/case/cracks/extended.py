@@ -93,7 +93,7 @@ class ExtendedFlaw(Flaw[Extended]):
 
     def formula(self, load: History) -> HandbookCrack:
         self.joint.require_formulas()
-        return self.joint.extended_crack_formula(self.given, load)
+        return self.joint.formulas(load).extended(self.given)
 
     def _growth_errors(self) -> Iterator[ErrorMessage]:
         growth = self.case.growth

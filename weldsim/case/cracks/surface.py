@@ -3,6 +3,7 @@
 import numpy as np
 
 from weldsim.case.build.history import History
+from weldsim.case.checks.messages import no_formula
 from weldsim.case.cracks.elliptical import EllipticalFlaw
 from weldsim.core.arrays import Array
 from weldsim.fracture.ellipse import Ellipse
@@ -45,7 +46,11 @@ class SurfaceFlaw(EllipticalFlaw):
 
     def formula(self, load: History) -> HandbookCrack:
         self.joint.require_formulas()
-        return self.joint.surface_crack_formula(self.given, load, self.case.residual is not None)
+        formula = self.joint.formulas(load).surface(self.given)
+        residual = self.case.residual
+        if residual and (residual.is_given or residual.condition != "none") and not formula.takes_residual:
+            raise no_formula("residual", f"a {self.joint.kind} joint with it")
+        return formula
 
 
 def _face(body: Body, point: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from weldsim.case.build.history import History, history_of
-from weldsim.case.checks.messages import ErrorMessage, RefusalError, no_formula
+from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.cracks.base import NO_BREAKTHROUGH, Flaw, MeshedCrack, require_in_plane, steering_errors
 from weldsim.case.cracks.free import NO_REFERENCE, FreePlacement, has_placed_loads
 from weldsim.case.schema.crack import Through
@@ -105,14 +105,16 @@ class ThroughFlaw(Flaw[Through]):
 
     def assessment_errors(self) -> Iterator[ErrorMessage]:
         with suppress(ValueError, TypeError, SolveError):  # the checks of the crack or of the load report it
-            if (self.placement or has_placed_loads(self.case)) and not self.reference(history_of(self.case.load)):
+            if (self.given.at or has_placed_loads(self.case)) and not self.reference(history_of(self.case.load)):
                 yield NO_REFERENCE
 
     def reference(self, load: History) -> Reference | None:
         if has_placed_loads(self.case):
             return None
-        if not self.placement:
+        if not self.given.at:
             return self.joint.edge_crack_reference(load)
+        if not self.placement:
+            return self.joint.through_wall_reference(self.given, load)
         sheet = self.placement.crack.sheet
         if len(sheet.fronts) == 2:
             return self.joint.through_wall_reference(self.placement.located(self.given), load)
@@ -121,9 +123,11 @@ class ThroughFlaw(Flaw[Through]):
 
     def formula(self, load: History) -> HandbookCrack:
         self.joint.require_formulas()
-        require_in_plane(load)
         if self.given.at:
-            raise no_formula("crack.at", "a through crack at a place of its own")
+            residual = self.case.residual
+            is_along_axes = bool(residual and (residual.profile or residual.points))  # which do not follow a pipe round
+            return self.joint.formulas(load).through(self.given, is_known_all_round=not is_along_axes)
+        require_in_plane(load)
         return self.joint.edge_crack_formula(load)
 
 

@@ -19,7 +19,7 @@ def is_buried(crack: Elliptical) -> bool:
 def obliquity(crack: Elliptical | Through) -> float:
     """Return the angle in radians between a crack's length and a pipe's circumference: π/2 for an axial crack."""
     if crack.normal is None:
-        return abs(float(np.radians(crack.model_dump().get("rotation", 0))))
+        return abs(float(np.radians(_angle(crack, "rotation"))))
     assert crack.at is not None
     _, axial, hoop = np.abs(in_pipe_axes(crack.normal, crack.at))
     return float(np.arctan2(hoop, axial))
@@ -32,17 +32,18 @@ def in_pipe_axes(direction: Sequence[float], at: Sequence[float]) -> tuple[float
     return x * np.sin(clock) + z * np.cos(clock), y, x * np.cos(clock) - z * np.sin(clock)
 
 
-def require_square(crack: Elliptical) -> None:
-    """Refuse an ellipse in a flat plate, unless it is square to the load along y."""
+def require_square(crack: Elliptical | Through) -> None:
+    """Refuse a crack in a flat plate, unless it is square to the load along y."""
     turned = crack.normal and np.hypot(crack.normal[0], crack.normal[2]) > _SQUARE * np.linalg.norm(crack.normal)
-    for key, given in {"rotation": crack.rotation, "tilt": crack.tilt, "normal": turned}.items():
+    for key, given in {"rotation": _angle(crack, "rotation"), "tilt": _angle(crack, "tilt"), "normal": turned}.items():
         if given:
             raise no_formula(f"crack.{key}", "a crack that is not square to the load")
 
 
-def is_axial(crack: Elliptical) -> bool:
-    """Return whether an ellipse in a pipe is axial and not circumferential, or refuse one that is neither."""
-    if crack.tilt:
+def is_axial(crack: Elliptical | Through) -> bool:
+    """Return whether a crack in a pipe is axial and not circumferential, or refuse one that is neither."""
+    assert crack.at is not None
+    if _angle(crack, "tilt"):
         raise no_formula("crack.tilt", "a crack that is not square to the wall")
     if crack.normal and abs(in_pipe_axes(crack.normal, crack.at)[0]) > _SQUARE:
         raise no_formula("crack.normal", "a crack that is not square to the wall")
@@ -51,6 +52,11 @@ def is_axial(crack: Elliptical) -> bool:
         key = "crack.normal" if crack.normal else "crack.rotation"
         raise no_formula(key, "a crack that is neither circumferential (a rotation of 0) nor axial (90)")
     return angle > np.pi / 4
+
+
+def _angle(crack: Elliptical | Through, key: str) -> float:
+    """Return the crack's "rotation" or "tilt" in degrees, which is 0 if its kind has no such key."""
+    return dict(crack).get(key, 0)
 
 
 def require_nominal_load(load: History) -> None:

@@ -1,4 +1,4 @@
-"""The handbook's K of part-through cracks in a pipe along y. Lengths are in mm."""
+"""The handbook's K of cracks in a pipe along y. Lengths are in mm."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from weldsim.case.build.history import History
 from weldsim.case.checks.messages import no_formula
+from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.formulas.orientation import is_axial, require_nominal_load
 from weldsim.case.formulas.welded_wall import WeldedWall, refuse_attachment
-from weldsim.case.schema.crack import Elliptical
+from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack
@@ -18,6 +19,7 @@ from weldsim.fracture.handbook.influence import LEAST_BORE
 from weldsim.fracture.handbook.pipe import AxialFlaw, CircumferentialFlaw, RingFlaw
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
 from weldsim.fracture.handbook.site import Site
+from weldsim.fracture.handbook.through_pipe import AxialThroughCrack, CircumferentialThroughCrack
 from weldsim.materials.curve import Curve
 
 _Y = np.array([0.0, 1.0, 0.0])
@@ -26,7 +28,7 @@ _SHELL_LENGTHS = 2  # of √(R t), within which the wall's bending at an end has
 
 
 @dataclass(frozen=True)
-class PipeCracks:
+class PipeCracks(CrackFormulas):
     """A pipe that is centred on y = 0, with its girth weld and its load."""
 
     pipe: LoadedPipe
@@ -48,7 +50,7 @@ class PipeCracks:
         if axial:
             refuse_attachment(crack.attachment, "an axial flaw")
             formula = AxialFlaw(pipe, site, mouth.on_top, longest=room)
-            formula.caveats = self._axial_caveats(crack)
+            formula.caveats = self._axial_caveats(y, crack.c)
             return formula
         toe = self.wall.toe_of(mouth, crack.attachment)
         formula = CircumferentialFlaw(pipe, site, mouth.on_top, toe, self.load.spectrum.ratio)
@@ -68,7 +70,7 @@ class PipeCracks:
         stress = pipe.hoop_stress(radii) if axial else pipe.axial_stress(radii, pipe.clock_angle(crack.at))
         longest = min(room, 2 * np.sqrt(pipe.mean_radius * pipe.thickness)) if axial else pipe.radius_of(crack.at) / 2
         formula = EmbeddedCrack(site, depth, Curve(distances, stress), self.load.spectrum.ratio, longest)
-        formula.caveats = self._axial_caveats(crack) if axial else self.wall.caveats(y) + self._side_caveats(crack)
+        formula.caveats = self._axial_caveats(y, crack.c) if axial else self.wall.caveats(y) + self._side_caveats(crack)
         return formula
 
     def extended(self, crack: Extended) -> HandbookCrack:
@@ -91,6 +93,28 @@ class PipeCracks:
         toe = self.wall.plane_toe_of(mouth, is_restrained=True)
         formula = RingFlaw(pipe, self._site(crack.at, mouth.level, mouth.on_top, axial=False), mouth.on_top, toe)
         formula.caveats = self.wall.caveats(y, mouth, toe)
+        return formula
+
+    def through(self, crack: Through, is_known_all_round: bool = True) -> HandbookCrack:
+        """Return the K of a crack through the wall, whose `at` is on a face or within the wall, or refuse."""
+        assert crack.at is not None
+        pipe = self.pipe
+        axial = is_axial(crack)
+        y = crack.at[1]
+        level = self._level(crack.at)
+        if not (self.wall.mouth(y, level) or self.wall.holds(level)):
+            raise no_formula("crack.at", f"a crack that is not on a face or within the wall, {self._radii('to')}")
+        room = self._room(y)
+        level = float(np.clip(level, 0, pipe.thickness))
+        site = self._site(crack.at, level, from_outside=False, axial=axial)
+        formula: HandbookCrack
+        if axial:
+            formula = AxialThroughCrack(site, level, pipe.thickness, pipe, room)
+            formula.caveats = self._axial_caveats(y, crack.a)
+            return formula
+        ratio = self.load.spectrum.ratio
+        formula = CircumferentialThroughCrack(site, level, pipe.thickness, pipe, ratio, is_known_all_round)
+        formula.caveats = self.wall.caveats(y)
         return formula
 
     def _level(self, at: tuple[float, ...]) -> float:
@@ -130,9 +154,9 @@ class PipeCracks:
         radii = self.pipe.radius_of(at) + (-distances if from_outside else distances)
         return self._site(at, level, from_outside, axial), depth, distances, radii
 
-    def _axial_caveats(self, crack: Elliptical) -> tuple[str, ...]:
+    def _axial_caveats(self, y: float, half_length: float) -> tuple[str, ...]:
         """Return the warnings of an axial flaw, which feels the weld wherever its length comes near."""
-        nearest = float(np.clip(0, crack.at[1] - crack.c, crack.at[1] + crack.c))
+        nearest = float(np.clip(0, y - half_length, y + half_length))
         is_unpressed = self.load.factor and not self.load.pressure
         return self.wall.caveats(nearest) + ((_UNPRESSED,) if is_unpressed else ())
 

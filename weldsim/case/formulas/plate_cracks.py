@@ -1,4 +1,4 @@
-"""The handbook's K of part-through cracks in the flat plate that carries a joint's load along y. Lengths are in mm."""
+"""The handbook's K of cracks in the flat plate that carries a joint's load along y. Lengths are in mm."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from weldsim.case.build.history import History
 from weldsim.case.checks.messages import RefusalError, no_formula
+from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.formulas.orientation import require_nominal_load, require_square
-from weldsim.case.formulas.welded_wall import WeldedWall, refuse_attachment
-from weldsim.case.schema.crack import Elliptical
+from weldsim.case.formulas.welded_wall import ON_A_FACE, WeldedWall, refuse_attachment
+from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack
@@ -16,13 +17,14 @@ from weldsim.fracture.handbook.embedded import EmbeddedCrack
 from weldsim.fracture.handbook.extended import ExtendedBuriedCrack, ExtendedSurfaceCrack
 from weldsim.fracture.handbook.site import Site
 from weldsim.fracture.handbook.surface import SurfaceCrack
+from weldsim.fracture.handbook.through_wall import PlateThroughCrack
 from weldsim.materials.curve import Curve
 
 _, _Y, _Z = np.eye(3)
 
 
 @dataclass(frozen=True)
-class PlateCracks:
+class PlateCracks(CrackFormulas):
     """A plate from x = 0 and z = 0 that is centred on y = 0, with its welds and its load."""
 
     width: float  # along x
@@ -80,6 +82,28 @@ class PlateCracks:
         toe = self.wall.plane_toe_of(mouth)
         formula = ExtendedSurfaceCrack(site, thickness, half_length, self.load.stress, upward * self.load.bending, toe)
         formula.caveats = self.wall.caveats(y, mouth, toe, is_bent=bool(self.load.bending))
+        return formula
+
+    def through(self, crack: Through, is_known_all_round: bool = True) -> HandbookCrack:
+        """Return the K of a crack through the plate, whose `at` is on a face or within the plate, or refuse."""
+        assert crack.at is not None
+        require_square(crack)
+        x, y, z = crack.at
+        thickness = self.wall.thickness
+        side = min(x, self.width - x)
+        if abs(side) < ON_A_FACE * thickness:
+            raise RefusalError(
+                "crack.at",
+                "is on a side, and the handbook has an edge crack only from x = 0 in the plane y = 0 of a plate; "
+                "delete it, or solve the crack by finite elements",
+            )
+        if side < 0 or not (self.wall.mouth(y, z) or self.wall.holds(z)):
+            raise self._misplaced(f"on a free face of the plate from z = 0 to {thickness:g}, or within it")
+        self._require_plain_stress(y, 0)
+        end = self.length / 2 - abs(y)
+        site = Site(np.array(crack.at), _Z, _Y)
+        formula = PlateThroughCrack(site, z, thickness, side, end, self.width, self.load.stress, abs(self.load.bending))
+        formula.caveats = self.wall.caveats(y)
         return formula
 
     def _buried(self, centre: Array) -> tuple[Site, float, Curve]:

@@ -10,9 +10,9 @@ from weldsim.case.formulas.attachments import AT_A_TOE, Attachment
 from weldsim.fracture.handbook.toe import BownessLeeToe, MaddoxToe, PlaneToe, Toe
 
 ON_A_FACE = 0.01  # of the thickness, within which a point is on a face
-_NOTCH_REACH = 0.5  # of the thickness, within which a weld disturbs the stress in the wall
+NOTCH_REACH = 0.5  # of the thickness, within which a weld disturbs the stress in the wall
 
-_FLUSH = "The formula takes a flush wall. The weld beside or behind the crack may raise K by 15 % or more."
+FLUSH = "The formula takes a flush wall. The weld beside or behind the crack may raise K by 15 % or more."
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class WeldedWall:
 
     thickness: float
     attachments: Sequence[Attachment]
-    toe_reach: float = _NOTCH_REACH  # of the thickness, within which a crack beside a toe takes that toe's M_k
+    toe_reach: float = NOTCH_REACH  # of the thickness, within which a crack beside a toe takes that toe's M_k
 
     def mouth(self, y: float, level: float, under_crowns: bool = True) -> Mouth | None:
         """Return the mouth of a crack at this point, or None if the point is on no face.
@@ -84,8 +84,8 @@ class WeldedWall:
         `is_bent` says whether the wall is bent through its thickness.
         """
         if not (toe and mouth and mouth.toe):
-            is_near = any(each.distance(y) < _NOTCH_REACH * self.thickness for each in self.attachments)
-            return (_FLUSH,) if is_near else ()
+            is_near = any(each.distance(y) < NOTCH_REACH * self.thickness for each in self.attachments)
+            return (FLUSH,) if is_near else ()
         weld = mouth.toe
         found = []
         if (away := weld.distance_to_toe(y)) > AT_A_TOE * self.thickness:

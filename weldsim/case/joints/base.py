@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from weldsim.case.build.history import History
-from weldsim.case.checks.messages import ErrorMessage, RefusalError, no_formula
+from weldsim.case.checks.messages import ErrorMessage, RefusalError
+from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
 from weldsim.case.schema.spots import Spot
@@ -281,17 +282,9 @@ class Joint:
         """Return the handbook's K of a through crack in the middle, or refuse."""
         raise RefusalError("crack.kind", _NOT_IN_THIS_GEOMETRY)
 
-    def surface_crack_formula(self, crack: Elliptical, load: History, has_residual: bool) -> HandbookCrack:
-        """Return the handbook's K of a surface crack, or refuse. `has_residual` says if the case has a `[residual]`."""
-        raise no_formula("crack.kind", "a surface crack in this geometry")
-
-    def embedded_crack_formula(self, crack: Elliptical, load: History) -> HandbookCrack:
-        """Return the handbook's K of an embedded crack, or refuse."""
-        raise no_formula("crack.kind", "an embedded crack in this geometry")
-
-    def extended_crack_formula(self, crack: Extended, load: History) -> HandbookCrack:
-        """Return the handbook's K of a crack along the whole joint, or refuse."""
-        raise no_formula("crack.kind", "an extended crack in this geometry")
+    def formulas(self, load: History) -> CrackFormulas:
+        """Return the handbook's K of the cracks that have a place in it."""
+        return CrackFormulas()
 
 
 def line_along_x(length: float, y: float, z: float) -> Array:

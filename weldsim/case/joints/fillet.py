@@ -2,6 +2,7 @@
 
 from weldsim.case.build.history import History
 from weldsim.case.formulas.attachments import AT_A_TOE, Attachment, webs_on
+from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.formulas.orientation import is_buried
 from weldsim.case.formulas.plate_cracks import PlateCracks
 from weldsim.case.formulas.plate_references import LoadedPlate
@@ -11,7 +12,6 @@ from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
-from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.fillets import FilletJoint
 from weldsim.mesh.solids.outline import Outline
@@ -103,15 +103,6 @@ class SweptJoint(Joint):
         at = self._in_main_plate(crack.at)
         return None if load.placed or at is None else self._loaded(load).extended(at)
 
-    def _cracks(self, load: History) -> PlateCracks:
+    def formulas(self, load: History) -> CrackFormulas:
         width, length, thickness = self._main_plate
         return PlateCracks(width, length, WeldedWall(thickness, self._attachments), load)
-
-    def surface_crack_formula(self, crack: Elliptical, load: History, has_residual: bool) -> HandbookCrack:
-        return self._cracks(load).surface(crack)
-
-    def embedded_crack_formula(self, crack: Elliptical, load: History) -> HandbookCrack:
-        return self._cracks(load).embedded(crack)
-
-    def extended_crack_formula(self, crack: Extended, load: History) -> HandbookCrack:
-        return self._cracks(load).extended(crack)

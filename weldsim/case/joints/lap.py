@@ -5,16 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from weldsim.case.build.history import History
-from weldsim.case.checks.messages import no_formula
-from weldsim.case.formulas.orientation import require_nominal_load, require_square
-from weldsim.case.formulas.plate_cracks import PlateCracks
+from weldsim.case.formulas.lap_cracks import LapCracks
 from weldsim.case.joints.base import LoadKeys
 from weldsim.case.joints.fillet import SweptJoint
-from weldsim.case.schema.crack import Elliptical
 from weldsim.case.schema.geometry import Lap
 from weldsim.fatigue.classical import throat_stress
-from weldsim.fracture.handbook.crack import HandbookCrack
-from weldsim.fracture.handbook.lap import ECCENTRICITY, THROAT, WIDTH, LapToeCrack
 from weldsim.mesh.geometry.fillets import FilletJoint
 from weldsim.mesh.geometry.lap import LapJoint
 from weldsim.mesh.solids.swept import SweptSolid
@@ -85,29 +80,9 @@ class FilletedLap(SweptJoint):
             return "Solve the crack by finite elements, with a"
         return super().residual_stress_advice(by_handbook)
 
-    def _cracks(self, load: History) -> PlateCracks:
-        """Refuse, as a plate's formulas do not hold where the welds carry the load."""
-        raise no_formula("crack.kind", "an embedded or an extended crack in a lap joint")
-
-    def surface_crack_formula(self, crack: Elliptical, load: History, has_residual: bool) -> HandbookCrack:
-        require_square(crack)
-        require_nominal_load(load)
-        x, y, z = crack.at
-        width = self._given.width
-        thickness = self._given.thickness
-        if not np.allclose([width / thickness, self._given.throat_thickness / thickness], [WIDTH, THROAT], rtol=0.05):
-            raise no_formula(
-                "geometry", f"a lap joint but one {WIDTH:.3g} thicknesses wide with a throat of {THROAT:.2g}"
-            )
-        eccentricity = abs(2 * x / width - 1)
-        if np.hypot(y, z - thickness) > 1e-3 * thickness or min(eccentricity, abs(eccentricity - ECCENTRICITY)) > 0.01:
-            places = (f"[{width * (1 + each) / 2:g}, 0, {thickness:g}]" for each in (0, ECCENTRICITY))
-            raise no_formula("crack.at", f"a crack in a lap joint but at {' or '.join(places)}")
-        extras = {"load.bending": load.bending, "crack.attachment": crack.attachment, "residual": has_residual}
-        for key, given in extras.items():
-            if given:
-                raise no_formula(key, "a lap joint with it")
-        return LapToeCrack(thickness, self.nominal_stress(load), eccentricity > 0.5, self._given.convexity > 0)
+    def formulas(self, load: History) -> LapCracks:
+        stresses = self.nominal_stress(load), self.nominal_bending(load)
+        return LapCracks(self._given, load, *stresses, float(self._body.bounds[1, 1]), self._in_main_plate)
 
 
 JOINT = FilletedLap

@@ -16,7 +16,6 @@ from weldsim.case.schema.geometry import Pipe
 from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
-from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Part
@@ -97,18 +96,9 @@ class PipeJoint(WallJoint):
     def extended_crack_reference(self, crack: Extended, load: History) -> Reference | None:
         return None if load.placed else RingReference(self._loaded(load), LoadedPipe.radius_of(crack.at))
 
-    def _cracks(self, load: History) -> PipeCracks:
+    def formulas(self, load: History) -> PipeCracks:
         wall = WeldedWall(self._given.thickness, reinforcements_of(self.groove))
         return PipeCracks(self._loaded(load), self._given.length, wall, load)
-
-    def surface_crack_formula(self, crack: Elliptical, load: History, has_residual: bool) -> HandbookCrack:
-        return self._cracks(load).surface(crack)
-
-    def embedded_crack_formula(self, crack: Elliptical, load: History) -> HandbookCrack:
-        return self._cracks(load).embedded(crack)
-
-    def extended_crack_formula(self, crack: Extended, load: History) -> HandbookCrack:
-        return self._cracks(load).extended(crack)
 
 
 JOINT = PipeJoint

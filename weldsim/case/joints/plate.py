@@ -79,19 +79,10 @@ class PlateJoint(FlatJoint):
         width, length, _ = self._size
         return np.inf if length >= 1.5 * width else length / 20
 
-    def _cracks(self, load: History) -> PlateCracks:
+    def formulas(self, load: History) -> PlateCracks:
         # A crack that is only near a toe is one in a flush plate, as release 0.1.0 had it.
         wall = WeldedWall(self.plate.thickness, reinforcements_of(self.groove), toe_reach=0)
         return PlateCracks(self.plate.length, self.plate.width, wall, load)
-
-    def surface_crack_formula(self, crack: Elliptical, load: History, has_residual: bool) -> HandbookCrack:
-        return self._cracks(load).surface(crack)
-
-    def embedded_crack_formula(self, crack: Elliptical, load: History) -> HandbookCrack:
-        return self._cracks(load).embedded(crack)
-
-    def extended_crack_formula(self, crack: Extended, load: History) -> HandbookCrack:
-        return self._cracks(load).extended(crack)
 
 
 JOINT = PlateJoint

@@ -34,7 +34,8 @@ class Through(Section):
         "the edge is x = 0 in the plane y = 0. On a `ct` it is measured from the load line"
     )
     at: Point | None = Field(
-        None, description="Point on a face of the wall: the middle of the crack, or else its mouth on an edge"
+        None,
+        description="Point on a face of the wall: the middle of the crack, or else a meshed crack's mouth on an edge",
     )
     normal: Direction | None = Field(None, description="Normal of the plane of a crack that has `at`. Defaults to y")
     solution: Solution = "finite_element"

@@ -6,6 +6,8 @@ A plate's is the lower bound from blocks of tension and compression, for ends th
 import numpy as np
 
 from weldsim.core.arrays import Array
+from weldsim.core.calculation import RECALLED
+from weldsim.fracture.handbook.working import Working
 
 _ALMOST_ALL = 1 - 1e-9  # of a section, which keeps the stress of a severed one finite
 
@@ -83,6 +85,11 @@ def folias_factor(c: Array, radius: float, thickness: float) -> Array:
     The crack's half-length is `c`, and `radius` is the pipe's mean one.
     """
     return np.sqrt(1 + 1.61 * c**2 / (radius * thickness))
+
+
+def work_out_folias(sheet: Working, c: str) -> None:
+    """Add `M_T` of `folias_factor`, for the half-length that the expression `c` gives. It needs `R_m`."""
+    sheet.derived("M_T", "Bulging factor", f"sqrt(1 + 1.61 * ({c})**2 / (R_m * t))", "", f"Folias; {RECALLED}")
 
 
 def kiefner_factor(lost: Array, folias: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.steps import Stepper
+from weldsim.fracture.handbook.working import Formula, Working
 from weldsim.fracture.transfer import StressField
 
 Line = Callable[[Array], Array]
@@ -35,6 +36,9 @@ class HandbookCrack(ABC):
     breaks_locally: ClassVar[bool] = False
     """Whether fracture is judged by the worst point's K, and not by the gauged K."""
 
+    takes_residual: ClassVar[bool] = True
+    """Whether it has a weight function for a residual stress."""
+
     @abstractmethod
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I under the load at `angle` degrees."""
@@ -42,6 +46,14 @@ class HandbookCrack(ABC):
     @abstractmethod
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the length that the plastic zone must be small beside, of shape (sizes, points)."""
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula | None:
+        """Add the steps before K_I at one of its `points`, and return its formula. None leaves it to factors Y."""
+        return None
+
+    def work_out_uniform(self, sheet: Working, a: float, c: float, point: int) -> Formula | None:
+        """Add the steps before Y of a uniform stress and return its formula, if only that part has a closed form."""
+        return None
 
     def k_ii(self, a: Array, angle: float) -> Array | float:
         """Return K_II under the load at `angle` degrees."""

@@ -31,6 +31,7 @@ class LapToeCrack(HandbookCrack):
     off_centre: bool
     convex: bool
     name = "Arzola and Araque's polynomial for a lap joint"
+    takes_residual = False
 
     def __post_init__(self) -> None:
         self.span = 0.008 * self.thickness, 0.2 * self.thickness  # over which they grew it

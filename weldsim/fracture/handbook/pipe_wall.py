@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldsim.core.arrays import Array
+from weldsim.fracture.handbook.working import Working
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class LoadedPipe:
     tension: float  # axial, with any thrust on closed ends
     bending: float  # axial, on the outside at the top
     pressure: float
+    misalignment: float = 0  # the bending through the wall at the girth weld, over the axial membrane stress
 
     @property
     def outside(self) -> float:
@@ -35,6 +37,16 @@ class LoadedPipe:
     def axial_stress(self, radius: Array, clock: float) -> Array:
         """Return the axial stress at each radius, at the angle `clock` from the top in radians."""
         return self.tension + self.bending * np.cos(clock) * radius / self.outside
+
+    def work_out(self, sheet: Working) -> None:
+        """Add the radii `R_o`, `R_i` and `R_m` to a sheet."""
+        sheet.given("R_o", "Pipe's outside radius", self.outside, "mm", "half of geometry.diameter")
+        sheet.derived("R_i", "Its inside radius", "R_o - t", "mm")
+        sheet.derived("R_m", "Its mean radius", "R_o - t / 2", "mm")
+
+    def work_out_clock(self, sheet: Working, point: Sequence[float]) -> None:
+        """Add the clock angle `ψ` of a crack at this point to a sheet."""
+        sheet.given("ψ", "Crack's angle from the top, towards +x", self.clock_angle(point), "rad", "crack.at")
 
     @staticmethod
     def radius_of(point: Sequence[float]) -> float:

@@ -21,11 +21,11 @@ class Site:
     normal: Array  # (3,), of the crack's plane
     is_curved: bool = False  # whether the crack's length runs round the y axis
 
-    def points(self, depths: Array, along: float = 0) -> Array:
+    def points(self, depths: Array, along: Array | float = 0) -> Array:
         """Return the points, of shape (n, 3), at these `depths` from the origin and so far `along` the length."""
         points = self.origin + np.outer(depths, self.inward)
         if not self.is_curved:
-            return points + along * np.cross(self.inward, self.normal)
+            return points + np.multiply.outer(along, np.cross(self.inward, self.normal))
         angle = along / np.hypot(self.origin[0], self.origin[2])
         x, y, z = points.T
         return np.column_stack([x * np.cos(angle) + z * np.sin(angle), y, z * np.cos(angle) - x * np.sin(angle)])

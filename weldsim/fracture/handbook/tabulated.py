@@ -16,6 +16,7 @@ class TabulatedCrack(HandbookCrack):
     per_root: Array  # K / √a in MPa, which is linear between the rows
     residuals: Array  # K_res, in MPa√mm
     name = "the table of K"
+    takes_residual = False
 
     def __post_init__(self) -> None:
         self.span = self.a[0], self.a[-1]

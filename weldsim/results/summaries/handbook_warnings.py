@@ -26,7 +26,7 @@ def formula_warnings(study: HandbookStudy, found: FatigueResult, field: StressFi
     if found.curves and (np.abs(peak.k_ii) > 0.044 * peak.total_k_i).any():  # a kink of 5°
         yield "The crack would turn, and is grown straight. The life is that of a flat crack."
     if isinstance(field, Cloud) and 1 not in field.axes and (line := crack.line_points()):
-        away = abs(field.points[0, 1] - line[1][0, 0, 1])
+        away = abs(field.points[0, 1] - line[1][len(line[1]) // 2, 0, 1])
         if away > 0.01 * study.a:
             yield f"The crack leaves the plane of the given stress by {away:.3g} mm. The same stress is assumed there."
     if field and study.line and (line := crack.line_points()):
