@@ -20,10 +20,10 @@ calculix)
     dnf="CalculiX-ccx"
     ;;
 chromium)
-    { command -v chromium || command -v chromium-browser; } >/dev/null && exit 0
-    purpose="the test of the report needs Chromium"
-    apt="chromium"
-    dnf="chromium"
+    { { command -v chromium || command -v chromium-browser; } && command -v pdftotext; } >/dev/null && exit 0
+    purpose="the tests of the report need Chromium, and Poppler to read what it prints"
+    apt="chromium poppler-utils"
+    dnf="chromium poppler-utils"
     ;;
 *)
     echo "Usage: system.sh graphics|python|calculix|chromium" >&2

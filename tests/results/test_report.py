@@ -89,7 +89,7 @@ def test_every_number_of_a_headline_is_in_the_summary(welded):
 
 def test_users_text_stays_text_and_a_page_with_no_mesh_has_no_script(sweep):
     page = Page(sweep[1] / "report.html")
-    assert page.texts.count(MARKUP) == 4  # the tab, the heading, the assumption and the input
+    assert page.texts.count(MARKUP) == 3  # the tab, the heading and the assumption
     assert not [tag for tag, attributes in page.tags if tag == "script" or attributes.get("id") == "mine"]
     links = [attributes[key] for _, attributes in page.tags for key in ("src", "href") if key in attributes]
     assert all(link.startswith(("data:", "#")) for link in links)

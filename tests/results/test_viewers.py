@@ -1,7 +1,10 @@
-"""The page in a real browser, and the fields in VTK, on which ParaView is built."""
+"""The page in a real browser, on the screen and on paper, and the fields in VTK, on which ParaView is built."""
 
 import io
+import re
 import shutil
+import subprocess
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -9,11 +12,21 @@ from PIL import Image
 from support import CASES, small_weld
 
 import weldsim
+from weldsim.core.calculation import Calculation, stated
+from weldsim.results.report import page as report
 from weldsim.results.report.command import report_on
+from weldsim.results.report.tables import Table
+from weldsim.results.store.amending import amend_summary
 
 pytestmark = pytest.mark.verify
 MARKUP = "</script><script>window.injected = 1</script><b>&amp;"
 STEP = "Kühlen 冷却"
+POINTS = 72 / 25.4  # to the mm
+# The elements whose contents reach beyond them, or beyond the page.
+OVERFLOWING = """() => [...document.querySelectorAll("body *:not(#plot *, .wide, script)")].filter((each) =>
+    each.checkVisibility() && (each.getBoundingClientRect().right > innerWidth + 1 ||
+    (each.matches("td, th") && each.scrollWidth > each.clientWidth + 1))
+).map((each) => each.outerHTML.slice(0, 120))"""
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +102,98 @@ def test_a_comparison_draws_offline(folder, browser, tmp_path):
     page.goto((tmp_path / "both.html").as_uri())
     assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") >= 4
     assert "<i>copy" in page.inner_text("#verdicts")
+    assert errors == []
+
+
+def printed_lines(page, path):
+    """Print a page, check that each sheet is A4 with all of its words within the margins, and return their lines."""
+    page.pdf(path=path, prefer_css_page_size=True)
+    boxes = subprocess.run(["pdftotext", "-bbox", path, "-"], capture_output=True, check=True).stdout
+    for sheet in ElementTree.fromstring(boxes).iterfind(".//{*}page"):
+        assert [float(sheet.get(key)) / POINTS for key in ("width", "height")] == pytest.approx([210, 297], abs=0.5)
+        assert min(float(word.get("xMin")) for word in sheet) / POINTS > 19.5
+        assert max(float(word.get("xMax")) for word in sheet) / POINTS < 196.5
+    text = subprocess.run(["pdftotext", "-layout", path, "-"], capture_output=True, check=True).stdout.decode()
+    return [[" ".join(line.split()) for line in each.splitlines() if line.strip()] for each in text.split("\f")[:-1]]
+
+
+def check_print(page, results, path):
+    """Check what every printed sheet must meet, and return the lines of each of its pages."""
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": round(176 / 25.4 * 96), "height": 900})
+    assert page.evaluate(OVERFLOWING) == []  # or the browser would shrink the whole document to fit
+    headings = {" ".join(each.split()) for each in page.locator("h2, h3").all_inner_texts()}
+    sheets = printed_lines(page, path)
+    summary = results.summary
+    footer = f"weldsim {weldsim.__version__} · case SHA-256 {summary['inputs']['case_sha256'][:16]}…"
+    for number, lines in enumerate(sheets, 1):
+        assert lines[0].startswith(summary["title"][:30])
+        assert lines[-1] == f"{footer} Page {number} of {len(sheets)}"
+        assert lines[-2] not in headings and not lines[-2].startswith(("Key Meaning", "Step Quantity"))
+    text = " ".join(line for lines in sheets for line in lines)
+    assert all(each["sha256"] in text for each in summary["inputs"]["files"])
+    return sheets
+
+
+def test_an_assessment_prints_on_a4_with_its_verdict_first_and_every_step(browser, tmp_path):
+    page, errors = browser
+    block = {"project": "Osprey A", "document": "CALC-7", "revision": "B"}
+    results = weldsim.run(weldsim.load_case(CASES / "flaw_assessment.toml", {"sheet": block}), tmp_path)
+    page.goto((tmp_path / "report.html").as_uri())
+    for width in (360, 800, 1400):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    sheets = check_print(page, results, tmp_path / "sheet.pdf")
+    assert all(lines[0].endswith("CALC-7, revision B") for lines in sheets)
+    assert sheets[0][2:4] == [results.summary["verdicts"]["flaw"]["question"], page.inner_text("#verdict-flaw .status")]
+    assert {"Prepared by", "Checked by"} <= set(sheets[0])
+    text = " ".join(line for lines in sheets for line in lines)
+    parts = results.summary["calculation"].values()
+    steps = {f"3.{i}.{j}": step for i, part in enumerate(parts, 1) for j, step in enumerate(part["steps"], 1)}
+    assert re.findall(r"(?<![\d.])3\.\d+\.\d+(?= )", text) == list(steps)
+    assert all(f"= {stated(step['value'])}" in text for step in steps.values())
+    for lines in sheets:  # a table that goes on to another page has its header there
+        if first := next((at for at, line in enumerate(lines) if line.split()[0] in steps), None):
+            assert any(line.startswith("Step Quantity Working") for line in lines[:first])
+    assert errors == []
+
+
+def test_long_formulas_wide_tables_and_long_words_stay_on_the_paper(browser, tmp_path, monkeypatch):
+    page, errors = browser
+    word = 12 * "Unbreakable"
+    changes = {"title": f"A very long title, with many words, {word}", "sheet.document": word, "sources.load": word}
+    results = weldsim.run(weldsim.load_case(CASES / "centre_crack_overload.toml", changes), tmp_path)
+    sheet = Calculation(word)
+    sheet.given("σ_ref", word, 1.23456e-7, "MPa", word)
+    sheet.derived("x", "Sum", " + ".join(20 * ["sqrt(σ_ref) ** (1 / (σ_ref + 2))"]), "MPa")
+    amend_summary(tmp_path, results.summary | sheet.summary("long") | {"warnings": [word]})
+    wide = Table("Wide", 12 * ["Reserve, mm"], 70 * [[word, *10 * ["1,234,000"], "only with reservations"]], word)
+    monkeypatch.setattr(report, "_TABLES", [lambda _: [wide]])
+    report_on([tmp_path], None, True)
+    page.goto((tmp_path / "report.html").as_uri())
+    sheets = check_print(page, results, tmp_path / "sheet.pdf")
+    assert sum(line.count("1,234,000") for lines in sheets for line in lines) == 700
+    assert errors == []
+
+
+def test_a_weld_prints_on_a4_without_its_3d_view(folder, browser, tmp_path):
+    page, errors = browser
+    page.goto((folder / "report.html").as_uri())
+    lines = [line for each in check_print(page, weldsim.open_results(folder), tmp_path / "weld.pdf") for line in each]
+    assert "Thermal cycles" in lines and "View in 3D" not in lines
+    assert errors == []
+
+
+def test_a_free_crack_at_a_toe_is_seen_from_its_own_side_with_its_front(browser, tmp_path):
+    page, errors = browser
+    changes = {"steps": [], "growth": None, "solver": {}, "environment": None, "mesh.refinement": 0.6}
+    weldsim.run(weldsim.load_case(CASES / "t_toe_crack.toml", changes), tmp_path)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.check("#clear")
+    page.wait_for_timeout(500)
+    red, green, _ = np.moveaxis(pixels(page.locator("#plot")), -1, 0)
+    assert ((red > 170) & (green < 90)).sum() > 10  # the front, as no stress has that colour
+    assert page.evaluate("document.getElementById('plot').layout.scene.camera.eye.y") > 0  # the toe is at y = 10
     assert errors == []
 
 

@@ -20,14 +20,19 @@ class Entry(NamedTuple):
     is_default: bool
 
     @property
+    def is_abridged(self) -> bool:
+        """Whether it is a list that is too long for its `text`."""
+        return isinstance(self.value, tuple) and len(self.value) > _MOST_VALUES
+
+    @property
     def text(self) -> str:
         """The value with its unit."""
         value = self.value
         unit = unit_of(self.field)
         if not isinstance(value, Table):
-            return f"{_text(value)} {unit}".strip()
-        over = f" at {_text(value.temperature)} °C" if len(value.value) > 1 else ""
-        return f"{_text(value.value if over else value.value[0])} {unit}".strip() + over
+            return f"{as_text(value)} {unit}".strip()
+        over = f" at {as_text(value.temperature)} °C" if len(value.value) > 1 else ""
+        return f"{as_text(value.value if over else value.value[0])} {unit}".strip() + over
 
 
 def unit_of(field: FieldInfo) -> str:
@@ -85,11 +90,12 @@ def _entries(key: str, value: Any, field: FieldInfo, is_default: bool) -> Iterat
         yield Entry(key, value, field, is_default)
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """Return a value with no unit. Of a long list, only the ends are given."""
     if isinstance(value, tuple):
         if len(value) > _MOST_VALUES:
-            return f"[{len(value)} values: {_text(value[0])}, {_text(value[1])}, … {_text(value[-1])}]"
-        return f"[{', '.join(map(_text, value))}]"
+            return f"[{len(value)} values: {as_text(value[0])}, {as_text(value[1])}, … {as_text(value[-1])}]"
+        return f"[{', '.join(map(as_text, value))}]"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -15,6 +15,7 @@ from weldsim.core.progress import log, speaking
 from weldsim.core.ranks import Comm, from_root, on_root
 from weldsim.results.report.estimates import FACTOR, RATIO, estimates
 from weldsim.results.report.headlines import headline_text, headlines
+from weldsim.results.report.judgements import judgements
 from weldsim.results.report.statements import Summary
 from weldsim.results.store.amending import amend_summary
 from weldsim.results.store.atomic import replacing
@@ -77,6 +78,7 @@ def _amend(first: Summary, finer: Definition, output: Path) -> None:
         raise SolveError(f"{output}: has been taken by another run meanwhile; run again, in a folder of its own")
     second = open_results(output / _FOLDER).summary
     found = estimates(headlines(first), headlines(second), first, second, finer.needs_mesh)
+    first = _reserved(first, second)
     found["warnings"] += _unrefined(finer)
     settings = {"mesh_refinement": finer.mesh.refinement, "time_refinement": finer.time.refinement}
     summary = {**first, "convergence": {**settings, "method": _method(finer), **found}}
@@ -88,6 +90,21 @@ def _amend(first: Summary, finer: Definition, output: Path) -> None:
     log.info(closing)
     with (output / "run.log").open("a", encoding="utf-8") as file:
         print(closing, file=file)
+
+
+def _reserved(first: Summary, second: Summary) -> Summary:
+    """Return the first run's summary, with a reservation on each verdict that the finer run does not bear out."""
+    met = ("acceptable", "provisional")
+    verdicts = dict(first.get("verdicts", {}))
+    for finer in judgements(second):
+        own = verdicts.get(finer.key)
+        if own and own["status"] != finer.status and not (own["status"] in met and finer.status in met):
+            reservation = f"The numerical error may decide it. The finer run's verdict is: {finer.words.lower()}."
+            verdicts[finer.key] = own | {
+                "status": "provisional" if own["status"] in met else own["status"],
+                "reservations": list(dict.fromkeys([*own["reservations"], reservation])),
+            }
+    return {**first, "verdicts": verdicts} if verdicts else first
 
 
 def _method(case: Definition) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from weldsim.case.citations import cited_keys
-from weldsim.case.echo import Entry, entries, unit_of
+from weldsim.case.echo import Entry, as_text, entries, unit_of
 from weldsim.case.provenance import FREE_TEXT, holders
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.fields import Table
@@ -30,7 +30,7 @@ _GROUPS = {
 _DEFAULT = "Default"
 _MOST_ROWS = 300  # of a group
 _MOST_TEXTS = 12  # of a list of names
-_MOST_POINTS = 60  # of a property's table
+_MOST_POINTS = 100  # of a table
 _PROPERTY = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
 _CLAUSE_END = re.compile(r"\. |: |; |, (?:which|in place of|like|as|for|by|to|or|and|in) ")
 _ITEM = re.compile(r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|clamps|backing|lines)\.[^.]+)\.(.+)")
@@ -51,9 +51,11 @@ class Source:
         return self == Source(_DEFAULT)
 
     @property
-    def is_assumed(self) -> bool:
-        """Whether the reference says that the value, or a part of it, is assumed."""
-        return "Assumed:" in self.reference
+    def caveat(self) -> str:
+        """What the value is marked with, if its reference is an assumption or ends in one."""
+        if self.reference.startswith("Assumed:"):
+            return "Assumed"
+        return "Partly assumed" if "Assumed:" in self.reference else ""
 
 
 @dataclass(frozen=True)
@@ -95,14 +97,18 @@ def input_groups(case: Definition, summary: Summary) -> list[Group]:
     return groups
 
 
-def property_tables(case: Definition) -> Iterator[Line]:
-    """Yield the key of each property that varies with temperature, and its points."""
+def tabulated_inputs(case: Definition) -> Iterator[Line]:
+    """Yield the key and the points of each input that its row gives in short: a property's table, or a long list."""
     for entry in _listed(case):
         if _varies(entry):
-            pairs = list(zip(entry.value.temperature, entry.value.value, strict=True))
-            points = "; ".join(f"{at:g}:\xa0{value:g}" for at, value in pairs[:_MOST_POINTS])
-            more = f"; and {len(pairs) - _MOST_POINTS} more" if len(pairs) > _MOST_POINTS else ""
-            yield ", ".join(filter(None, (entry.key, unit_of(entry.field)))), points + more
+            pairs = zip(entry.value.temperature, entry.value.value, strict=True)
+            points = [f"{at:g}:\xa0{value:g}" for at, value in pairs]
+        elif entry.is_abridged:
+            points = [as_text(each) for each in entry.value[: _MOST_POINTS + 1]]
+        else:
+            continue
+        more = "; and more, which are not listed" if len(points) > _MOST_POINTS else ""
+        yield ", ".join(filter(None, (entry.key, unit_of(entry.field)))), "; ".join(points[:_MOST_POINTS]) + more
 
 
 def idle_citations(case: Definition) -> list[Line]:

@@ -14,7 +14,7 @@ from weldsim.results.report.crack_figures import crack_pictures
 from weldsim.results.report.estimates import error_rows, error_text
 from weldsim.results.report.extended_figures import extended_pictures, has_extended_crack
 from weldsim.results.report.headlines import stated, warnings
-from weldsim.results.report.inputs import idle_citations, input_groups, property_tables
+from weldsim.results.report.inputs import idle_citations, input_groups, tabulated_inputs
 from weldsim.results.report.inspection_figures import inspection_pictures
 from weldsim.results.report.inspection_tables import inspection_tables
 from weldsim.results.report.life_figures import life_pictures
@@ -81,7 +81,7 @@ def report_page(results: Results) -> bytes:
         warned=counted_warnings(len(warnings(summary))),
         groups=input_groups(case, summary),
         idle_citations=idle_citations(case),
-        properties=list(property_tables(case)),
+        tabulated=list(tabulated_inputs(case)),
         transforms=any(each.phases for each in case.materials.values()),
         has_free_fronts="crack/front/number" in results.names,
         assumed=_assumed(summary),

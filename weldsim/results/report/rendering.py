@@ -30,6 +30,6 @@ def drawn(pictures: Iterable[Picture]) -> list[Picture]:
 
 
 def inputs_of(case: Definition) -> dict[str, str]:
-    """Return each input of a case as text with its unit, by its key. Words for the reader are left out, but the title."""
+    """Return each input of a case as text with its unit, by its key. Of the free text, only the title is kept."""
     words = ("assumptions", "sheet.", "sources.")
     return {key: text for key, text in echo(case) if not key.startswith(words) and ".sources." not in key}

@@ -42,8 +42,10 @@ def _exponent_end(formula: str, start: int) -> int | None:
 
 
 def _lowered(name: str) -> Markup:
-    """Return a name with its subscript. A second "_" is shown as a comma."""
+    """Return a name with its subscript. A second "_" is shown as a comma, and that of a rate like da_dN as a slash."""
     base, *subscripts = name.split("_")
+    if re.fullmatch(r"d[a-z]_dN", name):
+        return Markup('{}<span class="slash"><span class="mark">_</span></span>{}').format(base, *subscripts)
     if not (base and subscripts and all(subscripts)):
         return escape(name)
     subscript = Markup('<span class="comma"><span class="mark">_</span></span>').join(subscripts)

@@ -22,6 +22,14 @@ class Opening:
     alarms: list[str] = field(default_factory=list)  # those that no verdict has stated
     detail: str = ""  # of a run that has not finished
 
+    @property
+    def answers(self) -> dict[str, Headline]:
+        """The headlines that the box states. A verdict has its own numbers, and that on a flaw has the life too."""
+        if not self.judgements:
+            return self.headlines
+        has_flaw = any(each.key == "flaw" for each in self.judgements)
+        return {name: each for name, each in self.headlines.items() if name == "Life" and not has_flaw}
+
 
 def verdict(summary: Summary, steps: list[str]) -> Opening:
     """Return the opening of a run's report. `steps` are those that have finished.
@@ -37,9 +45,6 @@ def verdict(summary: Summary, steps: list[str]) -> Opening:
     heaviest = max((each.weight for each in found.values()), default=0)
     leading = dict([(name, each) for name, each in found.items() if each.weight == heaviest][:_MOST])
     judged = judgements(summary)
-    if judged:  # a verdict states its own numbers, rounded to the safe side, and that on a flaw has its life
-        has_flaw = any(each.key == "flaw" for each in judged)
-        leading = {name: each for name, each in found.items() if name == "Life" and not has_flaw}
     count = len(warnings(summary))
     alarms = [each.alarm for each in found.values() if each.alarm]
     tones = ["bad" if alarms else "wary" if count else "plain", *(each.tone for each in judged)]

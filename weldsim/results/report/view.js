@@ -22,6 +22,15 @@
     return axes.map((axis) => Array.from(ends).flatMap((node, n) => (n % 2 ? [axis[node], null] : [axis[node]])));
   }
 
+  // 1 to look from +y, or −1. A crack is looked at from its own side, or a joint's web would hide it.
+  function sideOf(solid) {
+    if (!solid.front) return -1;
+    const [part, front] = [solid.points, solid.front].map((points) => thirds(numbers(points))[1]);
+    const [low, high] = [Math.min, Math.max].map((pick) => part.reduce((a, b) => pick(a, b)));
+    const mean = front.reduce((a, b) => a + b) / front.length;
+    return mean > (low + high) / 2 + 0.005 * (high - low) ? 1 : -1;
+  }
+
   function draw() {
     const solid = solids[part.selectedIndex], colouring = solid.colourings[field.selectedIndex];
     const factor = Number(scale.value) || 0, axes = moved(solid.points, solid.motion, factor);
@@ -46,7 +55,7 @@
     const scene = {
       xaxis: axis("x", dx), yaxis: axis("y", dy), zaxis: axis("z", dz),
       aspectmode: "manual", aspectratio: { x: 2 * dx, y: 2 * dy, z: 2 * dz },
-      camera: { eye: { x: -1.3, y: -1, z: 1.25 }, center: { x: 0, y: 0, z: -0.2 } },
+      camera: { eye: { x: -1.3, y: sideOf(solid), z: 1.25 }, center: { x: 0, y: 0, z: -0.2 } },
     };
     const layout = { scene, uirevision: solid.title, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } };
     const buttons = [["orbitRotation", "tableRotation", "pan3d", "zoom3d", "toImage"]];
