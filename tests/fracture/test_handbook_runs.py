@@ -43,7 +43,6 @@ def test_growth_stops_where_the_formula_does_and_says_so(tmp_path, case, last, w
     [
         ({"crack.a": 73, "growth.until_a": 74}, "crack.a: .* holds for a from"),
         ({"geometry.holes": [{"centre": [20, 50], "diameter": 5}]}, "geometry.holes: the handbook has no formula"),
-        ({"load.bending": 10}, "load.bending: the handbook has no formula"),
         ({"residual.profile": {"x": [60, 90], "yy": [5, 5]}}, "residual.profile: covers"),
         ({"load.blocks": [{"cycles": 5}], "load.sequence": [0, 1]}, "load.blocks"),
         ({"scatter": {}}, "scatter: has nothing that varies"),

@@ -21,6 +21,8 @@ class History:
     spectrum: Spectrum
     pressure: float = 0  # in the bore of a pipe
     placed: bool = False  # whether there are loads on groups or boxes too, which `factor` multiplies
+    misalignment: float = 0  # its bending stress over the membrane stress, k_m − 1
+    folded: float = 0  # the part of `bending` that is the misalignment's, for a meshed crack
 
 
 NO_LOAD = History(0, 0, 0, 0, (0,), Spectrum.constant(0))

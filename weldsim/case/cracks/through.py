@@ -8,7 +8,7 @@ import numpy as np
 
 from weldsim.case.build.history import History, history_of
 from weldsim.case.checks.messages import ErrorMessage, RefusalError
-from weldsim.case.cracks.base import NO_BREAKTHROUGH, Flaw, MeshedCrack, require_in_plane, steering_errors
+from weldsim.case.cracks.base import NO_BREAKTHROUGH, Flaw, MeshedCrack, steering_errors
 from weldsim.case.cracks.free import NO_REFERENCE, FreePlacement, has_placed_loads
 from weldsim.case.schema.crack import Through
 from weldsim.core.arrays import Array
@@ -127,7 +127,6 @@ class ThroughFlaw(Flaw[Through]):
             residual = self.case.residual
             is_along_axes = bool(residual and (residual.profile or residual.points))  # which do not follow a pipe round
             return self.joint.formulas(load).through(self.given, is_known_all_round=not is_along_axes)
-        require_in_plane(load)
         return self.joint.edge_crack_formula(load)
 
 

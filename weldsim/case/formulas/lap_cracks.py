@@ -8,7 +8,7 @@ import numpy as np
 from weldsim.case.build.history import History
 from weldsim.case.checks.messages import no_formula
 from weldsim.case.formulas.base import CrackFormulas
-from weldsim.case.formulas.orientation import require_nominal_load, require_square
+from weldsim.case.formulas.orientation import require_aligned, require_nominal_load, require_square
 from weldsim.case.formulas.plate_references import Point
 from weldsim.case.formulas.welded_wall import FLUSH, NOTCH_REACH, ON_A_FACE
 from weldsim.case.schema.crack import Elliptical, Through
@@ -52,6 +52,7 @@ class LapCracks(CrackFormulas):
         for key, given in {"load.bending": self.load.bending, "crack.attachment": crack.attachment}.items():
             if given:
                 raise no_formula(key, "a lap joint with it")
+        require_aligned(self.load, "the polynomial of a lap joint, which has the plates' own offset in it")
         return LapToeCrack(thickness, self.tension, eccentricity > 0.5, self.given.convexity > 0)
 
     def through(self, crack: Through, is_known_all_round: bool = True) -> HandbookCrack:

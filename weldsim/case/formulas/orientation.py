@@ -5,15 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from weldsim.case.build.history import History
-from weldsim.case.checks.messages import no_formula
-from weldsim.case.schema.crack import Elliptical, Through
+from weldsim.case.checks.messages import RefusalError, no_formula
+from weldsim.case.schema.crack import CrackSection, Elliptical, Through
 
 _SQUARE = np.sin(np.radians(0.5))  # the part of a unit normal that may lie in the plane that a formula holds for
+_FACES_BROKEN = {"embedded": 0, "through": 2, "centre": 2}
 
 
 def is_buried(crack: Elliptical) -> bool:
     """Return whether an ellipse lies wholly within the metal, and so takes 2a of the wall."""
-    return crack.kind == "embedded"
+    return _FACES_BROKEN.get(crack.kind) == 0
+
+
+def is_through(crack: CrackSection) -> bool:
+    """Return whether a crack breaks both faces of its wall."""
+    return _FACES_BROKEN.get(crack.kind) == 2
 
 
 def obliquity(crack: Elliptical | Through) -> float:
@@ -63,3 +69,9 @@ def require_nominal_load(load: History) -> None:
     """Refuse loads on groups or boxes, whose stress at the crack a formula does not know."""
     if load.placed:
         raise no_formula("load.loads", "loads on groups or boxes")
+
+
+def require_aligned(load: History, what: str) -> None:
+    """Refuse misalignment for a crack whose formula does not feel it. `what` names the crack and says why."""
+    if load.misalignment:
+        raise RefusalError("misalignment", f"cannot act on {what}; delete it")

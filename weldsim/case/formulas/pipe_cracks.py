@@ -7,7 +7,7 @@ import numpy as np
 from weldsim.case.build.history import History
 from weldsim.case.checks.messages import no_formula
 from weldsim.case.formulas.base import CrackFormulas
-from weldsim.case.formulas.orientation import is_axial, require_nominal_load
+from weldsim.case.formulas.orientation import is_axial, require_aligned, require_nominal_load
 from weldsim.case.formulas.welded_wall import WeldedWall, refuse_attachment
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
@@ -39,7 +39,7 @@ class PipeCracks(CrackFormulas):
     def surface(self, crack: Elliptical) -> HandbookCrack:
         """Return the K of a semi-elliptical flaw in the bore or on the outside, or refuse."""
         pipe = self.pipe
-        axial = is_axial(crack)
+        axial = self._is_axial(crack)
         y = crack.at[1]
         mouth = self.wall.mouth(y, self._level(crack.at))
         if mouth is None:
@@ -54,13 +54,13 @@ class PipeCracks(CrackFormulas):
             return formula
         toe = self.wall.toe_of(mouth, crack.attachment)
         formula = CircumferentialFlaw(pipe, site, mouth.on_top, toe, self.load.spectrum.ratio)
-        formula.caveats = self.wall.caveats(y, mouth, toe)
+        formula.caveats = self.wall.caveats(y, mouth, toe, bool(pipe.misalignment))
         return formula
 
     def embedded(self, crack: Elliptical) -> HandbookCrack:
         """Return the K of an elliptical flaw within the wall, which is taken as flat there, or refuse."""
         pipe = self.pipe
-        axial = is_axial(crack)
+        axial = self._is_axial(crack)
         refuse_attachment(crack.attachment, "an embedded crack")
         y = crack.at[1]
         if not self.wall.holds(self._level(crack.at)):
@@ -69,7 +69,9 @@ class PipeCracks(CrackFormulas):
         site, depth, distances, radii = self._buried(crack.at, axial)
         stress = pipe.hoop_stress(radii) if axial else pipe.axial_stress(radii, pipe.clock_angle(crack.at))
         longest = min(room, 2 * np.sqrt(pipe.mean_radius * pipe.thickness)) if axial else pipe.radius_of(crack.at) / 2
-        formula = EmbeddedCrack(site, depth, Curve(distances, stress), self.load.spectrum.ratio, longest)
+        bent = self.wall.bent(pipe.wall_bending(pipe.clock_angle(crack.at)), depth)
+        ratio = self.load.spectrum.ratio
+        formula = EmbeddedCrack(site, depth, Curve(distances, stress), ratio, longest, misalignment=bent)
         formula.caveats = self._axial_caveats(y, crack.c) if axial else self.wall.caveats(y) + self._side_caveats(crack)
         return formula
 
@@ -85,21 +87,22 @@ class PipeCracks(CrackFormulas):
         formula: HandbookCrack
         if mouth is None:
             site, depth, distances, radii = self._buried(crack.at, axial=False)
-            stress = Curve(distances, pipe.axial_stress(radii, 0 if pipe.bending > 0 else np.pi))
+            stress = Curve(distances, pipe.axial_stress(radii, pipe.worst_clock))
             half_length = np.pi * pipe.radius_of(crack.at)
-            formula = ExtendedBuriedCrack(site, depth, half_length, stress, self.load.spectrum.ratio)
+            bent = self.wall.bent(pipe.wall_bending(pipe.worst_clock), depth)
+            formula = ExtendedBuriedCrack(site, depth, half_length, stress, self.load.spectrum.ratio, bent)
             formula.caveats = self.wall.caveats(y)
             return formula
         toe = self.wall.plane_toe_of(mouth, is_restrained=True)
         formula = RingFlaw(pipe, self._site(crack.at, mouth.level, mouth.on_top, axial=False), mouth.on_top, toe)
-        formula.caveats = self.wall.caveats(y, mouth, toe)
+        formula.caveats = self.wall.caveats(y, mouth, toe, bool(pipe.misalignment))
         return formula
 
     def through(self, crack: Through, is_known_all_round: bool = True) -> HandbookCrack:
         """Return the K of a crack through the wall, whose `at` is on a face or within the wall, or refuse."""
         assert crack.at is not None
         pipe = self.pipe
-        axial = is_axial(crack)
+        axial = self._is_axial(crack)
         y = crack.at[1]
         level = self._level(crack.at)
         if not (self.wall.mouth(y, level) or self.wall.holds(level)):
@@ -116,6 +119,12 @@ class PipeCracks(CrackFormulas):
         formula = CircumferentialThroughCrack(site, level, pipe.thickness, pipe, ratio, is_known_all_round)
         formula.caveats = self.wall.caveats(y)
         return formula
+
+    def _is_axial(self, crack: Elliptical | Through) -> bool:
+        """Return whether a flaw is axial, or refuse one that is oblique, or axial beside a misalignment."""
+        if axial := is_axial(crack):
+            require_aligned(self.load, "an axial flaw, as the bending at a girth weld runs along it")
+        return axial
 
     def _level(self, at: tuple[float, ...]) -> float:
         """Return the height of a point over the bore."""

@@ -1,7 +1,8 @@
 """The reference stresses of cracks in a pipe along y. Lengths are in mm, and stresses in MPa.
 
 Each is the greatest of three: the stress across the crack, raised by the crack's own factor; von Mises's stress of
-that with the other membrane stress; and von Mises's stress of the sound pipe where its bending is worst.
+that with the other membrane stress; and von Mises's stress of the sound pipe where its bending is worst. The bending
+of a misalignment joins the first two as it joins the tension in a plate.
 """
 
 from collections.abc import Mapping
@@ -10,8 +11,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldsim.core.arrays import Array
-from weldsim.fracture.handbook.collapse import folias_factor, kanninen_factor, kastner_factor, kiefner_factor
+from weldsim.fracture.handbook.collapse import (
+    ALMOST_ALL,
+    folias_factor,
+    kanninen_factor,
+    kastner_factor,
+    kiefner_factor,
+    work_out_folias,
+    work_out_kanninen,
+    work_out_kastner,
+    work_out_kiefner,
+)
+from weldsim.fracture.handbook.pipe_collapse import PipeCollapse
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.fracture.handbook.working import Formula, Working
 
 _ALL_ROUND = np.array(np.pi)  # a ring's half-angle
 
@@ -26,17 +39,46 @@ class PartThroughReference:
     buried: bool
     aspect: float  # c / a, for a crack whose c is not followed
 
-    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+    def _collapse(self, a: Array, c: Array) -> PipeCollapse:
         pipe = self.pipe
-        a = sizes["a"]
-        c = sizes.get("c", self.aspect * a)
         lost = (2 * a if self.buried else a) / pipe.thickness
         radius = pipe.radius_of(self.at)
         half_angle = c * np.cos(self.obliquity) / radius
         axial = kastner_factor(lost, half_angle)
         hoop = kiefner_factor(lost, folias_factor(c * np.sin(self.obliquity), pipe.mean_radius, pipe.thickness))
+        bending = (1 - np.minimum(lost, ALMOST_ALL) * c / (c + pipe.thickness)) ** -2
         on_faces = pipe.pressure if radius < pipe.mean_radius and not self.buried else 0
-        return _reference(pipe, pipe.clock_angle(self.at), half_angle, axial, hoop, on_faces)
+        return PipeCollapse(pipe, pipe.clock_angle(self.at), half_angle, axial, hoop, bending, on_faces)
+
+    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+        return self._collapse(sizes["a"], sizes.get("c", self.aspect * sizes["a"])).stress
+
+    def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
+        """Add the steps of the branch that governs."""
+        c = sheet.given("c", "Flaw's half-length", sizes.get("c", self.aspect * sizes["a"]), "mm", "crack.c")
+        collapse = self._collapse(np.array(sizes["a"]), np.array(c))
+        self.pipe.work_out(sheet)
+        round_it, along_it = _projected(sheet, "c", self.obliquity)
+
+        def lost() -> None:
+            share = sheet.at_most("2 * a / t" if self.buried else "a / t", ALMOST_ALL)
+            sheet.derived("x", "Share of the wall that the flaw takes", share)
+
+        def half_angle() -> None:
+            sheet.given("r_c", "Radius of the flaw's centre", self.pipe.radius_of(self.at), "mm", "crack.at")
+            sheet.derived("θ_c", "Flaw's half-angle", sheet.at_most(f"{round_it} / r_c", "π"), "rad")
+
+        def axial() -> None:
+            lost()
+            work_out_kastner(sheet)
+
+        def hoop() -> str:
+            lost()
+            work_out_folias(sheet, along_it)
+            work_out_kiefner(sheet)
+            return "M_s"
+
+        return collapse.work_out(sheet, half_angle, axial, hoop, "1 / (1 - x * c / (c + t))**2")
 
 
 @dataclass(frozen=True)
@@ -47,12 +89,30 @@ class ThroughWallReference:
     at: tuple[float, ...]  # its middle
     obliquity: float  # radians, from 0 for a circumferential crack to π/2 for an axial one
 
-    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+    def _collapse(self, a: Array) -> PipeCollapse:
         pipe = self.pipe
-        a = sizes["a"]
         half_angle = a * np.cos(self.obliquity) / pipe.bore
+        axial = kanninen_factor(half_angle)
         hoop = folias_factor(a * np.sin(self.obliquity), pipe.mean_radius, pipe.thickness)
-        return _reference(pipe, pipe.clock_angle(self.at), half_angle, kanninen_factor(half_angle), hoop, pipe.pressure)
+        return PipeCollapse(pipe, pipe.clock_angle(self.at), half_angle, axial, hoop, axial, pipe.pressure)
+
+    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+        return self._collapse(sizes["a"]).stress
+
+    def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
+        """Add the steps of the branch that governs."""
+        self.pipe.work_out(sheet)
+        round_it, along_it = _projected(sheet, length, self.obliquity)
+
+        def half_angle() -> None:
+            sheet.derived("θ_c", "Crack's half-angle in the bore", sheet.at_most(f"{round_it} / R_i", "π"), "rad")
+
+        def hoop() -> str:
+            work_out_folias(sheet, along_it)
+            return "M_T"
+
+        collapse = self._collapse(np.array(sizes["a"]))
+        return collapse.work_out(sheet, half_angle, lambda: work_out_kanninen(sheet), hoop, "M_c")
 
 
 @dataclass(frozen=True)
@@ -62,35 +122,43 @@ class RingReference:
     pipe: LoadedPipe
     radius: float  # of its mouth, or of its middle
 
-    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+    @property
+    def _middle(self) -> float:
+        return float(np.clip(self.radius, self.pipe.bore, self.pipe.outside))
+
+    def _collapse(self, a: Array) -> PipeCollapse:
         pipe = self.pipe
-        middle = np.clip(self.radius, pipe.bore, pipe.outside)
-        inner = np.maximum(middle - sizes["a"], pipe.bore)
-        outer = np.minimum(middle + sizes["a"], pipe.outside)
+        inner = np.maximum(self._middle - a, pipe.bore)
+        outer = np.minimum(self._middle + a, pipe.outside)
         left = np.maximum(1 - (outer**2 - inner**2) / (pipe.outside**2 - pipe.bore**2), 1e-9)
         on_faces = np.where(inner > pipe.bore, 0, pipe.pressure)
-        return _reference(pipe, 0, _ALL_ROUND, 1 / left, np.ones_like(left), on_faces)
+        return PipeCollapse(pipe, 0, _ALL_ROUND, 1 / left, np.ones_like(left), left**-2, on_faces)
+
+    def __call__(self, sizes: Mapping[str, Array]) -> Array:
+        return self._collapse(sizes["a"]).stress
+
+    def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
+        """Add the steps of the branch that governs."""
+        self.pipe.work_out(sheet)
+
+        def half_angle() -> None:
+            sheet.derived("θ_c", "Half-angle of a ring", "π", "rad")
+
+        def axial() -> None:
+            sheet.given("r_c", "Radius of the crack's mouth, or of its middle", self._middle, "mm", "crack.at")
+            sheet.derived("r_1", "Crack's inner radius", "max(r_c - a, R_i)", "mm")
+            sheet.derived("r_2", "Its outer radius", "min(r_c + a, R_o)", "mm")
+            left = sheet.at_least("1 - (r_2**2 - r_1**2) / (R_o**2 - R_i**2)", 1e-9)
+            sheet.derived("M_c", "Whole section over the net section", f"1 / ({left})")
+
+        return self._collapse(np.array(sizes["a"])).work_out(sheet, half_angle, axial, lambda: "1", "M_c**2")
 
 
-def _reference(
-    pipe: LoadedPipe, clock: float, half_angle: Array, axial_factor: Array, hoop_factor: Array, on_faces: Array | float
-) -> Array:
-    """Return the reference stress of a crack that raises the two membrane stresses by these factors.
-
-    It spans `half_angle` either side of the angle `clock` from the top, in radians, and has the pressure `on_faces`.
-    """
-    bending = pipe.bending * pipe.mean_radius / pipe.outside
-    hoop = pipe.pressure * pipe.mean_radius / pipe.thickness  # over the radial stress, which is half the pressure
-
-    def von_mises(axial: Array | float, hoop: Array | float) -> Array:
-        axial = axial + pipe.pressure / 2
-        return np.sqrt(axial**2 - axial * hoop + hoop**2)
-
-    stresses = [von_mises(pipe.tension + side * bending, hoop) for side in (1, -1)]
-    raised_hoop = hoop_factor * (hoop + on_faces) - on_faces
-    for nearest in np.clip([abs(clock) - half_angle, abs(clock) + half_angle], 0, np.pi):  # to the top, and the bottom
-        raised_axial = axial_factor * (pipe.tension + bending * np.cos(nearest) + on_faces) - on_faces
-        stresses += [np.abs(raised_axial), von_mises(raised_axial, hoop)]
-        stresses.append(von_mises(pipe.tension + bending * np.cos(nearest), raised_hoop))
-    stresses.append(np.where(hoop_factor > 1 + 1e-9, raised_hoop, 0))
-    return np.max(np.broadcast_arrays(*stresses), axis=0)
+def _projected(sheet: Working, length: str, obliquity: float) -> tuple[str, str]:
+    """Return the expressions of a crack's half-length round the pipe and along it, from the symbol of its own."""
+    if obliquity < 1e-9:
+        return length, "0"
+    if obliquity > np.pi / 2 - 1e-9:
+        return "0", length
+    sheet.given("ω", "Angle between the crack's length and the circumference", obliquity, "rad", "crack")
+    return f"{length} * cos(ω)", f"{length} * sin(ω)"

@@ -32,6 +32,15 @@ class PlateCracks(CrackFormulas):
     wall: WeldedWall
     load: History
 
+    @property
+    def _misalignment(self) -> float:
+        """The size of the misalignment's bending stress, in MPa."""
+        return self.load.misalignment * self.load.stress
+
+    @property
+    def _is_bent(self) -> bool:
+        return bool(self.load.bending or self._misalignment)
+
     def surface(self, crack: Elliptical) -> HandbookCrack:
         """Return the K of a semi-elliptical crack in a face, or refuse."""
         require_square(crack)
@@ -44,8 +53,9 @@ class PlateCracks(CrackFormulas):
         toe = self.wall.toe_of(mouth, crack.attachment)
         bending = self.load.bending if mouth.on_top else -self.load.bending
         width = 2 * min(x, self.width - x)
-        formula = SurfaceCrack(width, thickness, np.array([x, y, mouth.level]), self.load.stress, bending, toe)
-        formula.caveats = self.wall.caveats(y, mouth, toe, is_bent=bool(self.load.bending))
+        middle = np.array([x, y, mouth.level])
+        formula = SurfaceCrack(width, thickness, middle, self.load.stress, bending, toe, self._misalignment)
+        formula.caveats = self.wall.caveats(y, mouth, toe, self._is_bent)
         return formula
 
     def embedded(self, crack: Elliptical) -> HandbookCrack:
@@ -58,7 +68,8 @@ class PlateCracks(CrackFormulas):
         self._require_plain_stress(y, crack.c)
         side = min(x, self.width - x)
         site, depth, stress = self._buried(np.array(crack.at))
-        formula = EmbeddedCrack(site, depth, stress, self.load.spectrum.ratio, side / 2, 2 * side)
+        misalignment = self.wall.bent(self._misalignment, depth)
+        formula = EmbeddedCrack(site, depth, stress, self.load.spectrum.ratio, side / 2, 2 * side, misalignment)
         formula.caveats = self.wall.caveats(y)
         return formula
 
@@ -74,14 +85,16 @@ class PlateCracks(CrackFormulas):
         formula: HandbookCrack
         if mouth is None:
             site, depth, stress = self._buried(np.array(crack.at))
-            formula = ExtendedBuriedCrack(site, depth, half_length, stress, self.load.spectrum.ratio)
+            misalignment = self.wall.bent(self._misalignment, depth)
+            formula = ExtendedBuriedCrack(site, depth, half_length, stress, self.load.spectrum.ratio, misalignment)
             formula.caveats = self.wall.caveats(y)
             return formula
         upward = 1 if mouth.on_top else -1
         site = Site(np.array([x, y, mouth.level]), -upward * _Z, _Y)
         toe = self.wall.plane_toe_of(mouth)
-        formula = ExtendedSurfaceCrack(site, thickness, half_length, self.load.stress, upward * self.load.bending, toe)
-        formula.caveats = self.wall.caveats(y, mouth, toe, is_bent=bool(self.load.bending))
+        bending = upward * self.load.bending
+        formula = ExtendedSurfaceCrack(site, thickness, half_length, self.load.stress, bending, toe, self._misalignment)
+        formula.caveats = self.wall.caveats(y, mouth, toe, self._is_bent)
         return formula
 
     def through(self, crack: Through, is_known_all_round: bool = True) -> HandbookCrack:
@@ -102,7 +115,8 @@ class PlateCracks(CrackFormulas):
         self._require_plain_stress(y, 0)
         end = self.length / 2 - abs(y)
         site = Site(np.array(crack.at), _Z, _Y)
-        formula = PlateThroughCrack(site, z, thickness, side, end, self.width, self.load.stress, abs(self.load.bending))
+        bending = abs(self.load.bending) + self._misalignment
+        formula = PlateThroughCrack(site, z, thickness, side, end, self.width, self.load.stress, bending)
         formula.caveats = self.wall.caveats(y)
         return formula
 

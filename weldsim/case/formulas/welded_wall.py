@@ -8,6 +8,7 @@ import numpy as np
 from weldsim.case.checks.messages import no_formula
 from weldsim.case.formulas.attachments import AT_A_TOE, Attachment
 from weldsim.fracture.handbook.toe import BownessLeeToe, MaddoxToe, PlaneToe, Toe
+from weldsim.materials.curve import Curve
 
 ON_A_FACE = 0.01  # of the thickness, within which a point is on a face
 NOTCH_REACH = 0.5  # of the thickness, within which a weld disturbs the stress in the wall
@@ -56,6 +57,11 @@ class WeldedWall:
     def holds(self, level: float) -> bool:
         """Return whether a point at this height is within the wall, and clear of its faces."""
         return ON_A_FACE < level / self.thickness < 1 - ON_A_FACE
+
+    def bent(self, stress: float, depth: float) -> Curve | None:
+        """Return a bending `stress` on the nearer face, against the distance inwards from a point at this `depth`."""
+        ends = np.array([-depth, self.thickness - depth])
+        return Curve(ends, np.array([stress, -stress])) if stress else None
 
     def toe_of(self, mouth: Mouth, attachment: float | None) -> Toe | None:
         """Return M_k of a semi-elliptical crack: Maddox's for a given `attachment` length, or else the joint's own."""

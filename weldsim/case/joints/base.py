@@ -196,9 +196,18 @@ class Joint:
         """Return the tension on the ends at the highest load, which is 0 for a specimen on pins."""
         return load.stress
 
+    @property
+    def offset_bending(self) -> float:
+        """The bending stress at the toe over the tension, in a joint whose plates are not in line by design."""
+        return 0
+
     def nominal_bending(self, load: History) -> float:
-        """Return the size of the bending stress on the cracked section, at the highest load."""
-        return abs(load.bending)
+        """Return the size of the bending stress through a plate at the highest load, with that of misalignment."""
+        return abs(load.bending - load.folded) + (load.misalignment + self.offset_bending) * self.nominal_stress(load)
+
+    def height_in_wall(self, at: tuple[float, ...]) -> float:
+        """Return how far a point is over the middle of the plate that carries the load."""
+        return at[2] - (self.wall_thickness or 0) / 2
 
     def classical_stress(self, load: History) -> float | None:
         """Return the stress that the classical S-N estimate takes, or None if it does not apply."""

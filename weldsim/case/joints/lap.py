@@ -49,10 +49,16 @@ class FilletedLap(SweptJoint):
     def nominal_stress(self, load: History) -> float:
         return load.force / self.loaded_area if load.force else load.stress
 
-    def nominal_bending(self, load: History) -> float:
-        """Return the bending stress at the toe, with that from the couple of the plates' offset."""
+    @property
+    def offset_bending(self) -> float:
+        """The bending stress at the toe over the tension, from the couple of the plates' offset."""
         ends = self._body.bounds[:, 1]
-        return abs(load.bending) + 6 * self.nominal_stress(load) * ends[1] / np.ptp(ends)
+        return float(6 * ends[1] / np.ptp(ends))
+
+    def height_in_wall(self, at: tuple[float, ...]) -> float:
+        """Return how far a point is over the middle of the plate that carries the load at the nearer toe."""
+        is_in_upper = at[1] < self._body.roots[:, 0].mean()
+        return super().height_in_wall(at) - (self.wall_thickness if is_in_upper else 0)
 
     def classical_stress(self, load: History) -> float:
         """Return the stress in the fillets' throats."""

@@ -81,7 +81,8 @@ class PipeJoint(WallJoint):
         return SweptSolid(outline, None, given.thickness, (middle, middle))
 
     def _loaded(self, load: History) -> LoadedPipe:
-        return LoadedPipe(self._bore_radius, self._given.thickness, load.stress, load.bending, load.pressure)
+        thickness = self._given.thickness
+        return LoadedPipe(self._bore_radius, thickness, load.stress, load.bending, load.pressure, load.misalignment)
 
     def part_through_reference(self, crack: Elliptical, load: History) -> Reference | None:
         if load.placed:

@@ -40,7 +40,7 @@ class PlateJoint(FlatJoint):
         return LoadKeys(self.kind, ("stress", "bending", "loads"))
 
     def classical_stress(self, load: History) -> float:
-        return load.stress + abs(load.bending)
+        return load.stress + self.nominal_bending(load)
 
     def assessment_warnings(self) -> Iterator[str]:
         if self.plate.holes:
@@ -51,7 +51,7 @@ class PlateJoint(FlatJoint):
 
     def _loaded(self, load: History) -> LoadedPlate:
         crowns = self.groove.crowns if self.groove else (0, 0)
-        return LoadedPlate(self.plate.length, self.plate.thickness, load.stress, abs(load.bending), crowns)
+        return LoadedPlate(self.plate.length, self.plate.thickness, load.stress, self.nominal_bending(load), crowns)
 
     def part_through_reference(self, crack: Elliptical, load: History) -> Reference | None:
         return None if load.placed else self._loaded(load).part_through(crack.at, is_buried(crack), crack.c / crack.a)
@@ -68,11 +68,13 @@ class PlateJoint(FlatJoint):
 
     def edge_crack_formula(self, load: History) -> HandbookCrack:
         require_nominal_load(load)
-        return EdgeCrack(self.plate.length, self.plate.thickness, load.stress, self._longest_crack())
+        bending = self.nominal_bending(load)
+        return EdgeCrack(self.plate.length, self.plate.thickness, load.stress, self._longest_crack(), bending)
 
     def centre_crack_formula(self, load: History) -> HandbookCrack:
         require_nominal_load(load)
-        return CentreCrack(self.plate.length, self.plate.thickness, load.stress, self._longest_crack())
+        bending = self.nominal_bending(load)
+        return CentreCrack(self.plate.length, self.plate.thickness, load.stress, self._longest_crack(), bending)
 
     def _longest_crack(self) -> float:
         """Return the length of a through crack beyond which the loaded ends are near enough to raise K."""

@@ -7,14 +7,20 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.core.calculation import RECALLED
-from weldsim.fracture.handbook.working import Working
+from weldsim.fracture.handbook.working import Formula, Working
 
-_ALMOST_ALL = 1 - 1e-9  # of a section, which keeps the stress of a severed one finite
+ALMOST_ALL = 1 - 1e-9  # of a section, which keeps the stress of a severed one finite
+_BLOCKS = "the lower bound from blocks of tension and compression"
 
 
 def ligament_stress(force: Array | float, moment: Array | float, ligament: Array) -> Array:
     """Return the reference stress of a ligament under a force in N/mm, and a moment about its middle in N mm/mm."""
     return (2 * np.abs(moment) + np.hypot(2 * moment, force * ligament)) / ligament**2
+
+
+def with_bending(membrane: str, bending: str) -> Formula:
+    """Return `ligament_stress` of a rectangular section, from the symbols of its membrane and its bending stress."""
+    return Formula(f"({bending} + sqrt({bending}**2 + 9 * {membrane}**2)) / 3", _BLOCKS)
 
 
 def through_crack(ligament: Array, force: float, offset: Array | float, shear: float = 0, bending: float = 0) -> Array:
@@ -38,9 +44,7 @@ def part_through_crack(depth: Array, c: Array, thickness: float, width: float, t
 
     The crack is spread over 2 (c + t) of the width, as in BS 7910's local collapse.
     """
-    lost = np.minimum(
-        depth / thickness * 2 * c / np.minimum(2 * (c + thickness), np.maximum(width, 2 * c)), _ALMOST_ALL
-    )
+    lost = np.minimum(depth / thickness * 2 * c / np.minimum(2 * (c + thickness), np.maximum(width, 2 * c)), ALMOST_ALL)
     return ligament_stress(tension, abs(bending) / 6 + tension * lost / 2, 1 - lost)
 
 
@@ -53,7 +57,7 @@ def slotted_section(lost: Array, ligament: Array | float, tension: Array | float
         tension: The nominal stress on the whole section.
         bending: The nominal bending stress, which is taken to open the nearer side.
     """
-    lost = np.minimum(lost, _ALMOST_ALL)
+    lost = np.minimum(lost, ALMOST_ALL)
     capacity = (1 - lost) ** 2 + 4 * lost * ligament
     moment = lost * np.abs(tension) + abs(bending) / 3
     return (moment + np.sqrt(moment**2 + capacity * tension**2)) / capacity
@@ -65,9 +69,15 @@ def kastner_factor(lost: Array, half_angle: Array) -> Array:
     The flaw takes the share `lost` of the wall, over twice `half_angle` in radians. This is Kastner's local collapse,
     as BS 7910 has it. It is recalled, and unverified.
     """
-    lost = np.minimum(lost, _ALMOST_ALL)
+    lost = np.minimum(lost, ALMOST_ALL)
     half_angle = np.minimum(half_angle, np.pi)
     return (np.pi * (1 - lost) + 2 * lost * np.sin(half_angle)) / ((1 - lost) * (np.pi - half_angle * lost))
+
+
+def work_out_kastner(sheet: Working) -> None:
+    """Add `M_c` of `kastner_factor`, from the share `x` and the half-angle `θ_c`."""
+    formula = "(π * (1 - x) + 2 * x * sin(θ_c)) / ((1 - x) * (π - θ_c * x))"
+    sheet.derived("M_c", "Factor of the flaw on the axial stress", formula, "", f"Kastner; {RECALLED}")
 
 
 def kanninen_factor(half_angle: Array) -> Array:
@@ -77,6 +87,13 @@ def kanninen_factor(half_angle: Array) -> Array:
     """
     half_angle = np.minimum(half_angle, 0.999 * np.pi)
     return np.pi / (np.pi - half_angle - 2 * np.arcsin(np.sin(half_angle) / 2))
+
+
+def work_out_kanninen(sheet: Working) -> None:
+    """Add `M_c` of `kanninen_factor`, from the half-angle `θ_c`."""
+    angle = sheet.at_most("θ_c", "0.999 * π")
+    formula = f"π / (π - {angle} - 2 * asin(sin({angle}) / 2))"
+    sheet.derived("M_c", "Factor of the crack on the axial stress", formula, "", f"Kanninen; {RECALLED}")
 
 
 def folias_factor(c: Array, radius: float, thickness: float) -> Array:
@@ -97,5 +114,11 @@ def kiefner_factor(lost: Array, folias: Array) -> Array:
 
     The flaw takes the share `lost` of the wall, and `folias` is M_T of a through crack of its length.
     """
-    lost = np.minimum(lost, _ALMOST_ALL)
+    lost = np.minimum(lost, ALMOST_ALL)
     return (1 - lost / folias) / (1 - lost)
+
+
+def work_out_kiefner(sheet: Working) -> None:
+    """Add `M_s` of `kiefner_factor`, from the share `x` and from `M_T`."""
+    formula = "(1 - x / M_T) / (1 - x)"
+    sheet.derived("M_s", "Factor of the flaw on the hoop stress", formula, "", f"Kiefner; {RECALLED}")

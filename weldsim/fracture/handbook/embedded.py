@@ -77,6 +77,7 @@ class EmbeddedCrack(HandbookCrack):
     ratio: float  # the load ratio R, which decides the worse tip
     longest: float  # the largest c
     width: float = np.inf  # twice the distance to a plate's nearer side
+    misalignment: Line | None = None  # its bending stress, like `stress`, if that opens the nearer face
 
     name = "the embedded ellipse with Newman and Raju's factors"
     points: ClassVar[Mapping[str, str]] = {"_ends": "c", "_deepest": "a"}
@@ -98,7 +99,11 @@ class EmbeddedCrack(HandbookCrack):
 
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I at the ends, and at the tip that the load opens further."""
-        near, far, ends = self._k_of(self.stress, a, c).T
+        k = self._k_of(self.stress, a, c)
+        if self.misalignment:  # its side is not known, so each point takes the worse one
+            at_face = self.misalignment(np.array(-self.depth))
+            k += np.sign(at_face) * np.abs(self._k_of(self.misalignment, a, c))
+        near, far, ends = k.T
         return np.column_stack([ends, more_opened(near, far, self.ratio)])
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:

@@ -25,6 +25,7 @@ class ExtendedSurfaceCrack(HandbookCrack):
     tension: float
     bending: float  # on the crack's own face
     toe: Toe | None = None
+    misalignment: float = 0  # its bending stress, which opens that face
 
     def __post_init__(self) -> None:
         self.name = "Tada's formula for an extended surface crack"
@@ -37,7 +38,7 @@ class ExtendedSurfaceCrack(HandbookCrack):
         pulled = strip_k(np.ones_like, a, self.thickness)
         bent = strip_k(lambda depth: 1 - 2 * depth / self.thickness, a, self.thickness)
         magnified = self.toe.factors(a, c)[..., 1:] if self.toe else np.ones(2)
-        return self.tension * magnified[0] * pulled + self.bending * magnified[1] * bent
+        return self.tension * magnified[0] * pulled + (self.bending + self.misalignment) * magnified[1] * bent
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by the strip's weight function."""
@@ -74,16 +75,23 @@ class ExtendedBuriedCrack(HandbookCrack):
     half_length: float  # from the site to the farther side of a plate, or half way round a pipe
     stress: Line  # applied, across the crack, against the distance inwards from its centre
     ratio: float  # the load ratio R, which decides the worse tip
+    misalignment: Line | None = None  # its bending stress, like `stress`. It is taken in the worse sense
 
     name = "Tada's weight function for an extended crack within a wall"
 
     def __post_init__(self) -> None:
         self.span = 0, NEAREST * self.depth
 
+    def _total(self, applied: int, misaligned: int) -> Line:
+        """Return the sum of the applied stress and of the misalignment's, each times its sign."""
+        return lambda x: applied * self.stress(x) + (misaligned * self.misalignment(x) if self.misalignment else 0)
+
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I at the tip that the load opens further."""
-        greater = at_centre_crack(self.stress, a, 2 * self.depth)
-        lesser = -at_centre_crack(lambda x: -self.stress(x), a, 2 * self.depth)
+        width = 2 * self.depth
+        senses = (1, -1) if self.misalignment else (0,)
+        greater = np.max([at_centre_crack(self._total(1, sense), a, width) for sense in senses], axis=0)
+        lesser = -np.max([at_centre_crack(self._total(-1, sense), a, width) for sense in senses], axis=0)
         return more_opened(greater, lesser, self.ratio)[:, None]
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:

@@ -31,6 +31,10 @@ class Influence:
     quadratic: Array | None  # G_2
     bending: Array | None  # for a global bending stress of 1 at the mouth's radius, with the flaw at the top
 
+    def in_wall_bending(self, depth: Array) -> Array:
+        """Return the coefficient for the stress 1 − 2x/t at each a/t, as the worse sense of that bending has it."""
+        return np.abs(self.uniform - 2 * depth * self.linear)
+
 
 class InfluenceTable:
     """One file's coefficients at one face of one pipe, as smooth functions of a/t and c/a.

@@ -144,17 +144,26 @@ class CircumferentialFlaw(_SemiEllipse):
 
     _formula = "Chapuliot's influence coefficients for a circumferential flaw"
 
-    def k_i(self, a: Array, c: Array, angle: float) -> Array:
-        """Return K_I of the tension, of the bending at the flaw's clock position, and of the pressure on its faces."""
+    def _parts(self, a: Array, c: Array) -> tuple[Array, Array]:
+        """Return K_I over √(πa) at both points, and the part at the surface that is odd along the flaw."""
+        pipe = self.pipe
         surface, deepest = self._influences(a, c)
-        clock = self.pipe.clock_angle(self.site.origin.tolist())
+        clock = pipe.clock_angle(self.site.origin.tolist())
         uniform = np.column_stack([surface.uniform, deepest.uniform])
         bent = np.array([surface.bending, deepest.bending]).T
-        magnified = self.toe.factors(a, c)[0] if self.toe else np.ones_like(uniform)
-        k = magnified * (self.pipe.tension * uniform + self._bending * np.cos(clock) * bent)
-        k += self._face_pressure * uniform
+        magnified = self.toe.factors(a, c) if self.toe else np.ones((2, *uniform.shape))
+        in_wall = magnified[1] * np.column_stack(
+            [each.in_wall_bending(a / pipe.thickness) for each in (surface, deepest)]
+        )
+        k = magnified[0] * (pipe.tension * uniform + self._bending * np.cos(clock) * bent)
+        k += self._face_pressure * uniform + pipe.wall_bending(clock) * in_wall
         # Away from the top, bending has a part that is odd along the flaw. Its value at the ends errs on the high side.
-        odd = self._bending * np.sin(clock) * np.sin(c / self._mouth_radius) * (magnified * uniform)[:, 0]
+        at_ends = self._bending * np.sin(clock) * np.sin(c / self._mouth_radius)
+        return k, at_ends * (magnified[0] * uniform + pipe.misalignment * in_wall)[:, 0]
+
+    def k_i(self, a: Array, c: Array, angle: float) -> Array:
+        """Return K_I of the tension, the bending at its clock position, misalignment and the pressure on its faces."""
+        k, odd = self._parts(a, c)
         k[:, 0] = more_opened(k[:, 0] + odd, k[:, 0] - odd, self.ratio)
         return k * np.sqrt(np.pi * a)[:, None]
 
@@ -188,11 +197,13 @@ class RingFlaw(_PipeFlaw):
     _formula = "Chapuliot's influence coefficients for a full ring"
 
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
-        """Return K_I of the tension, of the bending, and of the pressure on the faces of a flaw in the bore."""
-        ring = self._table.ring(a / self.pipe.thickness)
+        """Return K_I of the tension, the bending, misalignment, and the pressure on the faces of a flaw in the bore."""
+        pipe = self.pipe
+        ring = self._table.ring(a / pipe.thickness)
         assert ring.bending is not None
-        magnified = self.toe.factors(a, c)[0, :, 1] if self.toe else 1
-        k = magnified * (self.pipe.tension * ring.uniform + abs(self._bending) * ring.bending)
+        magnified = self.toe.factors(a, c)[..., 1] if self.toe else np.ones(2)
+        k = magnified[0] * (pipe.tension * ring.uniform + abs(self._bending) * ring.bending)
+        k += magnified[1] * pipe.wall_bending(pipe.worst_clock) * ring.in_wall_bending(a / pipe.thickness)
         return ((k + self._face_pressure * ring.uniform) * np.sqrt(np.pi * a))[:, None]
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:

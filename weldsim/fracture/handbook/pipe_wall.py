@@ -38,6 +38,15 @@ class LoadedPipe:
         """Return the axial stress at each radius, at the angle `clock` from the top in radians."""
         return self.tension + self.bending * np.cos(clock) * radius / self.outside
 
+    def wall_bending(self, clock: float) -> float:
+        """Return the misalignment's bending stress at the angle `clock`. It has the sign of the membrane stress."""
+        return self.misalignment * float(self.axial_stress(np.array(self.mean_radius), clock))
+
+    @property
+    def worst_clock(self) -> float:
+        """The angle from the top at which the axial stress is greatest."""
+        return 0 if self.bending > 0 else np.pi
+
     def work_out(self, sheet: Working) -> None:
         """Add the radii `R_o`, `R_i` and `R_m` to a sheet."""
         sheet.given("R_o", "Pipe's outside radius", self.outside, "mm", "half of geometry.diameter")

@@ -27,6 +27,7 @@ class SurfaceCrack(HandbookCrack):
     tension: float  # MPa
     bending: float  # MPa, on the crack's own face
     toe: Toe | None = None
+    misalignment: float = 0  # MPa, of bending whose side is not known, and which opens each point of the front
 
     points: ClassVar[Mapping[str, str]] = {"_surface": "c", "_deepest": "a"}
     breaks_locally: ClassVar[bool] = True
@@ -46,7 +47,7 @@ class SurfaceCrack(HandbookCrack):
         unit = self._unit_k(a, c)
         if self.toe:
             unit *= self.toe.factors(a, c)
-        return self.tension * unit[0] + self.bending * unit[1]
+        return self.tension * unit[0] + self.bending * unit[1] + self.misalignment * np.abs(unit[1])
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the ligament ahead of each point, or the shorter half-axis where that is less."""

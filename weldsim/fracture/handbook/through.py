@@ -59,6 +59,7 @@ class _Through(HandbookCrack):
     thickness: float
     load: float  # a stress in MPa on a plate, and a force in N on a specimen
     longest: float = np.inf  # the largest a, for a plate that is short along the load
+    bending: float = 0  # MPa, the size of the bending through a plate's thickness. It counts in full, like a tension
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the width that is left ahead of the crack."""
@@ -113,7 +114,7 @@ class EdgeCrack(_Through):
 
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I by Tada's formula."""
-        return self.load * _strip_k(a, self.width)[:, None]
+        return (self.load + self.bending) * _strip_k(a, self.width)[:, None]
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by a weight function that is matched to this shape's reference solutions."""
@@ -131,7 +132,7 @@ class CentreCrack(_Through):
 
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I = σ √(πa sec(πa/W))."""
-        return (self.load * np.sqrt(np.pi * a / np.cos(np.pi * a / self.width)))[:, None]
+        return ((self.load + self.bending) * np.sqrt(np.pi * a / np.cos(np.pi * a / self.width)))[:, None]
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the width that is left ahead of each tip."""

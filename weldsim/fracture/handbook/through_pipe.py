@@ -19,7 +19,7 @@ from weldsim.fracture.transfer import StressField
 
 _AXIAL_FRONT = 1.1
 _THINNEST = 80  # R / t, of Takahashi's range
-_WIDEST_CHECKED = 0.35  # θ / π, of the meshed cracks
+_WIDEST_CHECKED = 0.3  # θ / π, of the meshed cracks
 _LONGEST_CHECKED = 5  # a / √(R t), likewise
 
 # Takahashi, Int. J. Pres. Ves. Piping 79 (2002) 385, recalled: F_t = 1 + Σ C_n (θ/π)^n. A row has C_n as a polynomial
