@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from weldsim.case.build.plan import Plan, make_plan
 from weldsim.case.build.torches import assumptions
+from weldsim.case.build.weld_fatigue import weld_fatigue_of
 from weldsim.case.checks.input_warnings import input_warnings
 from weldsim.case.checks.model_warnings import model_warnings
+from weldsim.case.checks.weld_fatigue import weld_fatigue_warnings
 from weldsim.case.echo import echo
 from weldsim.case.estimates import advice, cost_of
 from weldsim.case.loader import Case
@@ -14,6 +16,7 @@ from weldsim.case.schema.definition import Definition
 from weldsim.core.account import Accounts
 from weldsim.core.errors import CaseError
 from weldsim.fracture.survey.mesh import mesh_uncracked
+from weldsim.fracture.uncracked.meshes import rounded_outline, rounded_section, sharp_section
 from weldsim.mesh.counts import MOST_MESHED
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.spotweld.meshers.uncracked_joint import SpotMesher
@@ -93,6 +96,13 @@ def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
         mesh = mesh_uncracked(plan.survey)
         dofs.append(mesh.points.size)
         yield f"Survey: {_size_of(mesh)}, with no flaw."
+    if case.weld_fatigue:
+        welds = weld_fatigue_of(case)
+        section = rounded_section(welds, rounded_outline(welds)) if welds.notch_radius else sharp_section(welds)
+        mesh = section.swept(welds.sweep)
+        dofs.append(mesh.points.size)
+        yield f"Weld fatigue: {len(welds.toes) + len(welds.throats)} toes and roots; {_size_of(mesh)}."
+        yield from (f"Warning: {warning}" for warning in weld_fatigue_warnings(case, welds))
     if spots := plan.spots:
         if spots.joint:
             mesh = SpotMesher(spots.joint, spots.refinement).build()

@@ -55,7 +55,7 @@ def survey_of(case: Definition) -> SurveyStudy:
     return SurveyStudy(
         solid,
         sweep,
-        _toes(joint, solid, section),
+        toes_of(joint, solid, section),
         lands,
         _positions(solid, sweep, given.spacing),
         given.a,
@@ -74,7 +74,7 @@ def weld_length(solid: SweptSolid) -> float:
     return solid.length or float(2 * np.pi * solid.bounds[1, 2])
 
 
-def _toes(joint: Joint, solid: SweptSolid, section: CrossSection) -> tuple[Toe, ...]:
+def toes_of(joint: Joint, solid: SweptSolid, section: CrossSection) -> tuple[Toe, ...]:
     """Return every toe, and every root or other re-entrant corner that is on the surface and not at a land."""
     named = [("toe", solid.in_section(line[0])) for line in joint.toes]
     named += [("root", solid.in_section(line[0])) for line in joint.roots]

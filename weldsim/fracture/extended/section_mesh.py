@@ -1,6 +1,7 @@
 """Quadrilaterals in a joint's cross-section, slit along its unfused lands and along any crack. Lengths are in mm."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -14,6 +15,7 @@ from weldsim.core.errors import SolveError
 from weldsim.fracture.extended.cross_section import CrossSection, cross, distances, on_edges
 from weldsim.fracture.extended.sweep import Sweep
 from weldsim.mesh.quads import Patch, Quads, meshed_quads
+from weldsim.mesh.solids.outline import Outline
 from weldsim.mesh.solids.swept import SweptSolid
 
 # The rise of the element size with the distance from a feature. gmsh meshes at twice the size, and stops refining
@@ -31,6 +33,7 @@ class Drawing:
     fine: Array  # (points, 3): y, z and the element size there, at the default refinement
     lines: Array  # (segments, 2, 2), that gmsh follows: the cuts up to the patches, and any others
     patches: Sequence[Patch] = ()
+    holes: Sequence[Array] = ()  # each a clockwise loop of parabolic edges, (edges, 3, 2)
 
 
 def mesh_section(solid: SweptSolid, sweep: Sweep, drawing: Drawing, refinement: float) -> Quads:
@@ -40,9 +43,10 @@ def mesh_section(solid: SweptSolid, sweep: Sweep, drawing: Drawing, refinement: 
     edges = _divided(section, np.vstack([drawing.lines.reshape(-1, 2), marks]))
     size = _sizes(solid, sweep, drawing.fine, marks, refinement)
     slack = 10 * section.tolerance
-    area = cross(section.rim[:, 0], section.rim[:, 1]).sum() / 2
+    rim = np.vstack([section.rim, *(CrossSection(Outline(hole, drawing.cuts)).rim for hole in drawing.holes)])
+    area = cross(rim[:, 0], rim[:, 1]).sum() / 2
     slit_length = np.linalg.norm(np.diff(drawing.cuts, axis=1), axis=-1).sum()
-    rim_length = np.linalg.norm(np.diff(section.rim, axis=1), axis=-1).sum()
+    rim_length = np.linalg.norm(np.diff(rim, axis=1), axis=-1).sum()
     for quads in meshed_quads(lambda gmsh: _draw(gmsh, edges, drawing, slack), size):
         if not (len(quads.elements) and _is_fine_enough(quads, size)):
             continue
@@ -52,9 +56,23 @@ def mesh_section(solid: SweptSolid, sweep: Sweep, drawing: Drawing, refinement: 
         # Chords cut a little off a curved face. A fold or a hole changes more, and so does an edge that is not shared.
         fills = np.allclose([quads.area(), quads.boundary_length()], [area, rim_length], rtol=3e-3)
         opened = abs(slit.boundary_length() - quads.boundary_length() - 2 * slit_length) < 100 * slack
-        if fills and opened and _is_one_loop(quads) and quads.corner_sines().min() > 0.02:
+        if fills and opened and _hole_count(quads) == len(drawing.holes) and quads.corner_sines().min() > 0.02:
             return slit
     raise SolveError("gmsh made no valid mesh of the joint's section; change mesh.refinement")
+
+
+def mesh_section_retried(solid: SweptSolid, sweep: Sweep, drawing: Drawing, refinement: float) -> Quads:
+    """Return what `mesh_section` does. A mesh that fails is tried with smaller elements."""
+    for finer in (1, 1.2):
+        with suppress(SolveError):
+            return mesh_section(solid, sweep, drawing, finer * refinement)
+    return mesh_section(solid, sweep, drawing, 1.5 * refinement)
+
+
+def free_edges(quads: Quads) -> Array:
+    """Return whether the edge from each corner of each element to the next is on a surface, of shape (elements, 4)."""
+    _, edge, counts = np.unique(_edge_names(quads), return_inverse=True, return_counts=True)
+    return (counts[edge] == 1).reshape(-1, 4)
 
 
 def sides_along(quads: Quads, segments: Array, tolerance: float) -> Array:
@@ -130,15 +148,18 @@ def _draw(gmsh: Any, edges: Array, drawing: Drawing, tolerance: float) -> None:
     def line(start: Array, end: Array) -> int:
         return occ.addLine(occ.addPoint(*start, 0), occ.addPoint(*end, 0))
 
-    corners = [occ.addPoint(*start, 0) for start in edges[:, 0]]
-    curves = []
-    for (start, middle, end), (first, last) in zip(edges, pairwise([*corners, corners[0]]), strict=True):
-        bulge = middle - (start + end) / 2
-        if np.abs(bulge).max() < tolerance:
-            curves.append(occ.addLine(first, last))
-        else:
-            curves.append(occ.addBezier([first, occ.addPoint(*(middle + bulge), 0), last]))
-    loops = [occ.addCurveLoop(curves)]
+    def loop(edges: Array) -> int:
+        corners = [occ.addPoint(*start, 0) for start in edges[:, 0]]
+        curves = []
+        for (start, middle, end), (first, last) in zip(edges, pairwise([*corners, corners[0]]), strict=True):
+            bulge = middle - (start + end) / 2
+            if np.abs(bulge).max() < tolerance:
+                curves.append(occ.addLine(first, last))
+            else:
+                curves.append(occ.addBezier([first, occ.addPoint(*(middle + bulge), 0), last]))
+        return occ.addCurveLoop(curves)
+
+    loops = [loop(edges), *(loop(hole[::-1, ::-1]) for hole in drawing.holes)]
     for patch in drawing.patches:
         rim = [occ.addPoint(*corner, 0) for corner in patch.outline]
         loops.append(occ.addCurveLoop([occ.addLine(*ends) for ends in pairwise([*rim, rim[0]])]))
@@ -166,9 +187,9 @@ def _is_fine_enough(quads: Quads, size: Callable[[Array], float]) -> bool:
     return bool((longest <= _OVERSIZE * wanted).all())
 
 
-def _is_one_loop(quads: Quads) -> bool:
-    """Return whether the mesh has no hole, however small, by Euler's formula."""
-    return len(quads.points) - len(np.unique(_edge_names(quads))) + len(quads.elements) == 1
+def _hole_count(quads: Quads) -> int:
+    """Return the number of holes in the mesh, however small, by Euler's formula."""
+    return 1 - (len(quads.points) - len(np.unique(_edge_names(quads))) + len(quads.elements))
 
 
 def _slit(quads: Quads, cuts: Array, tolerance: float) -> Quads:

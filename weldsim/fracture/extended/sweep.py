@@ -107,8 +107,11 @@ class Sweep:
             s = np.tan(angle) * (1 - (1 - np.cos(half)) * s**2) / np.sin(half)
         return 1 - np.hypot(1 - (1 - np.cos(half)) * s**2, np.sin(half) * s)
 
-    def mesh(self, quads: Quads) -> SolidMesh:
-        """Return the hexahedra that a section's quadrilaterals sweep out, listed quadrilateral by quadrilateral."""
+    def mesh(self, quads: Quads, bulges: Array | None = None) -> SolidMesh:
+        """Return the hexahedra that a section's quadrilaterals sweep out, listed quadrilateral by quadrilateral.
+
+        `bulges` has the offset of the middle of each free edge from its chord, of shape (quadrilaterals, 4, 2).
+        """
         layers = len(self.levels) - 1
         require_extrudable(len(quads.elements), layers)
         levels = self.levels[:-1] if self.revolved else self.levels
@@ -120,9 +123,15 @@ class Sweep:
         points = mesh.points
         if self.revolved:
             points[np.unique(mesh.elements[:, 16:]), ::2] /= np.cos(self.levels[1] / 2)
+        is_bulged = bulges is not None and bool(bulges.any())
+        if bulges is not None:
+            quad, side = np.nonzero(bulges.any(axis=-1))
+            columns = mesh.elements.reshape(-1, layers, 20)
+            middles = np.column_stack([columns[quad, :, 8 + side], columns[quad, -1, 12 + side]])
+            points[middles[:, : len(levels)]] += self.turned(bulges[quad, side, None], levels)
         # Slices are solved several times as fast as columns, but every rank must have one.
         slices = layers if _ranks() <= layers else 0
-        return SolidMesh(points, mesh.elements, curved=self.revolved, slices=slices)
+        return SolidMesh(points, mesh.elements, curved=self.revolved or is_bulged, slices=slices)
 
 
 def _ranks() -> int:

@@ -1,11 +1,8 @@
 """The mesh of the uncracked joint that a survey solves."""
 
-from contextlib import suppress
-
 import numpy as np
 
-from weldsim.core.errors import SolveError
-from weldsim.fracture.extended.section_mesh import Drawing, mesh_section
+from weldsim.fracture.extended.section_mesh import Drawing, mesh_section_retried
 from weldsim.fracture.survey.study import SurveyStudy
 from weldsim.mesh.solid_mesh import SolidMesh
 
@@ -13,12 +10,9 @@ _SMALLEST = 1 / 12  # the element size at a toe, over the flaw's depth
 
 
 def mesh_uncracked(study: SurveyStudy) -> SolidMesh:
-    """Return the joint's mesh, with a line of nodes under each toe. One that fails is tried with smaller elements."""
+    """Return the joint's mesh, with a line of nodes under each toe."""
     lands = study.solid.outline.slits
     lines = [[toe.mouth, toe.mouth + study.depth(toe) * toe.inward] for toe in study.toes]
     fine = np.array([[*toe.mouth, _SMALLEST * study.a] for toe in study.toes])
     drawing = Drawing(lands, fine, np.vstack([lands, lines]))
-    for finer in (1, 1.2):
-        with suppress(SolveError):
-            return study.sweep.mesh(mesh_section(study.solid, study.sweep, drawing, finer * study.mesh_refinement))
-    return study.sweep.mesh(mesh_section(study.solid, study.sweep, drawing, 1.5 * study.mesh_refinement))
+    return study.sweep.mesh(mesh_section_retried(study.solid, study.sweep, drawing, study.mesh_refinement))

@@ -9,11 +9,16 @@ from weldsim.core.parallel import MPI
 from weldsim.core.ranks import on_root
 from weldsim.fem.domain import Domain
 from weldsim.fem.facets import nodal_forces
+from weldsim.fem.solvers.settings import SolverSettings
+from weldsim.fracture.loading import Loading
 from weldsim.fracture.loads import applied_tractions, clamped, require_held
 from weldsim.fracture.survey.mesh import mesh_uncracked
+from weldsim.fracture.survey.pressure import surface_pressure
 from weldsim.fracture.survey.study import SurveyStudy, Toe
+from weldsim.materials.solid import Elasticity
 from weldsim.mechanics.elastic import ElasticBody
 from weldsim.mesh.solid_mesh import SolidMesh
+from weldsim.mesh.solids.swept import SweptSolid
 
 
 @dataclass(frozen=True)
@@ -46,32 +51,33 @@ class UncrackedJoint:
             along = CubicSpline(sweep.levels, np.vstack([across, across[:1]]), bc_type="periodic")
         else:
             along = CubicSpline(sweep.levels, across)
-        return depths[order[0]], along(study.positions) + _pressure_at(study, toe)[:, None]
+        pressure = surface_pressure(study.solid, sweep, study.loading, toe.mouth, study.positions).clip(0)
+        return depths[order[0]], along(study.positions) + pressure[:, None]
 
 
 def solve_uncracked(comm: MPI.Comm, study: SurveyStudy) -> UncrackedJoint | None:
     """Collective: solve the joint with no flaw, and with its unfused lands open. Rank 0 gets the result."""
-    loading = study.loading
     mesh = on_root(comm, lambda: mesh_uncracked(study))
+    return solve_joint(comm, mesh, study.solid, study.loading, study.elasticity, study.solver)
+
+
+def solve_joint(
+    comm: MPI.Comm,
+    mesh: SolidMesh | None,
+    solid: SweptSolid,
+    loading: Loading,
+    elasticity: Elasticity,
+    solver: SolverSettings,
+) -> UncrackedJoint | None:
+    """Collective: solve a mesh of the solid under its peak load. Rank 0 brings the mesh, and gets the result."""
     domain = Domain(comm, mesh)
     free = domain.scatter(mesh.exposed_facets() if mesh else None)
     held = clamped(domain, loading) if loading.fixtures else None
-    with ElasticBody(domain, study.elasticity, study.solver, held) as body:
-        forces = nodal_forces(domain, applied_tractions(domain, free, study.solid, loading, loading.angles[0]))
+    with ElasticBody(domain, elasticity, solver, held) as body:
+        forces = nodal_forces(domain, applied_tractions(domain, free, solid, loading, loading.angles[0]))
         require_held(body, forces, loading)
         displacement = domain.quadratic.gather(body.displacement_under(forces))
         stress = domain.quadratic.gather(body.nodal_stress())
     if mesh is None or displacement is None or stress is None:
         return None
     return UncrackedJoint(mesh, displacement, stress)
-
-
-def _pressure_at(study: SurveyStudy, toe: Toe) -> Array:
-    """Return the pressure over the flaw's mouth at each position on a toe."""
-    loading = study.loading
-    mouths = study.sweep.placed(toe.mouth, study.positions)
-    in_bore = study.sweep.revolved and toe.inward[1] > 0
-    pressures = np.full(len(mouths), loading.pressure if in_bore else 0.0)
-    for each in loading.tractions:
-        pressures += each.pressure * each.zone.holds(mouths, 10 * study.solid.tolerance)
-    return pressures.clip(0)
