@@ -196,7 +196,7 @@ def test_misalignment_that_cannot_act_is_refused(case, keys, complaint):
 
 
 def test_a_survey_refuses_it_and_any_case_may_say_that_there_is_none():
-    survey = {"format": 1, "geometry": TEE, "material": STEEL, "load": PULLED | {"ratio": 0}, "survey": {"a": 1}}
+    survey = {"format": 1, "geometry": TEE, "material": STEEL, "load": PULLED | {"ratio": 0}, "survey": {"a": 1, "c": 2}}
     survey["growth"] = {"law": LAW, "until_a": 5}
     with pytest.raises(weldsim.CaseError, match="misalignment: cannot act on a survey"):
         weldsim.load_case(survey | OFFSET)

@@ -1,9 +1,8 @@
 """What surface and embedded cracks share: an elliptical front, at any place and angle."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,6 +12,7 @@ from weldsim.case.build.history import History, history_of
 from weldsim.case.checks.messages import ErrorMessage, Gauge
 from weldsim.case.cracks.base import NO_BREAKTHROUGH, STAYS_ELLIPTICAL, Flaw, MeshedCrack, steering_errors
 from weldsim.case.cracks.free import NO_REFERENCE, BreakingThrough, FreePlacement, has_placed_loads
+from weldsim.case.formulas.plate_references import LoadedPlate, LocalCollapse
 from weldsim.case.schema.crack import Elliptical
 from weldsim.core.arrays import Array
 from weldsim.core.errors import SolveError
@@ -20,7 +20,6 @@ from weldsim.fatigue.fad import Reference
 from weldsim.fracture.ellipse import LEAST_LIGAMENT, Ellipse
 from weldsim.fracture.free import site
 from weldsim.fracture.free.sheet import Chart, Sheet
-from weldsim.fracture.handbook.collapse import part_through_crack
 from weldsim.mesh.cutting.probing import Probe
 from weldsim.mesh.importers.raw_mesh import MOST_ELEMENTS
 
@@ -29,23 +28,6 @@ _FLATTEST = 0.05  # a / c
 _DEEPEST = 5
 _NEARLY_THROUGH = 0.8  # of the wall
 _LEAST_ELEMENTS = 3000  # around an ellipse, over the cube of the refinement
-
-
-@dataclass(frozen=True)
-class _LocalCollapse:
-    """The reference stress of the wall around a part-through crack."""
-
-    height_over_a: int
-    aspect: float  # c / a, for a crack whose c is not followed
-    thickness: float
-    width: float
-    tension: float
-    bending: float
-
-    def __call__(self, sizes: Mapping[str, Array]) -> Array:
-        a = sizes["a"]
-        c = sizes.get("c", self.aspect * a)
-        return part_through_crack(self.height_over_a * a, c, self.thickness, self.width, self.tension, self.bending)
 
 
 class EllipticalFlaw(Flaw[Elliptical], ABC):
@@ -215,12 +197,6 @@ class EllipticalFlaw(Flaw[Elliptical], ABC):
 
     def _flat_reference(self, down: Array, load: History) -> Reference:
         body = self.joint.body()
-        from_an_edge = abs(down[0]) > abs(down[2])
-        return _LocalCollapse(
-            self.height_over_a,
-            self.aspect,
-            thickness=body.bounds[1, 0] if from_an_edge else body.thickness,
-            width=body.thickness if from_an_edge else body.bounds[1, 0],
-            tension=self.joint.nominal_stress(load),
-            bending=self.joint.nominal_bending(load),
-        )
+        stresses = self.joint.nominal_stress(load), self.joint.nominal_bending(load)
+        plate = LoadedPlate(body.bounds[1, 0], body.thickness, *stresses)
+        return LocalCollapse(plate, bool(abs(down[0]) > abs(down[2])), self.height_over_a, self.aspect)

@@ -19,6 +19,7 @@ from weldsim.fracture.ellipse import LEAST_LIGAMENT
 from weldsim.fracture.free.crack import FreeCrack
 from weldsim.fracture.free.sheet import Sheet
 from weldsim.fracture.free.site import MisfitError, too_near
+from weldsim.fracture.handbook.working import Formula, WorkedReference, Working
 from weldsim.mesh.counts import excess_of
 from weldsim.mesh.cutting.probing import Probe
 from weldsim.mesh.solids.imprinted import ImprintedSolid
@@ -110,10 +111,21 @@ class BreakingThrough:
     after: Reference  # of a through crack, by its length or half-length
     deepest: float  # the size a beyond which the crack counts as through already, as its ligament is about to go
 
+    def _is_through(self, sizes: Mapping[str, Array]) -> Array:
+        return (sizes.get("c_back", 0 * sizes["a"]) > 0) | (sizes["a"] > self.deepest)
+
     def __call__(self, sizes: Mapping[str, Array]) -> Array:
         """Return the reference stress in MPa. Once through, the crack counts as long as it is on its longer face."""
-        through = (sizes.get("c_back", 0 * sizes["a"]) > 0) | (sizes["a"] > self.deepest)
+        through = self._is_through(sizes)
         within = {name: np.where(through, 1e-3, size) for name, size in sizes.items()}
         return np.where(
             through, self.after({"a": np.where(through, sizes.get("c", sizes["a"]), 1e-3)}), self.before(within)
         )
+
+    def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
+        """Add the steps before σ_ref, and return its formula."""
+        assert isinstance(self.before, WorkedReference) and isinstance(self.after, WorkedReference)
+        if not self._is_through({name: np.array(size) for name, size in sizes.items()}):
+            return self.before.work_out(sheet, sizes)
+        length = "c" if "c" in sizes else "a"
+        return self.after.work_out(sheet, {"a": sizes[length]}, length)

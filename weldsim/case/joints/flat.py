@@ -9,7 +9,8 @@ from weldsim.case.build.history import History
 from weldsim.case.joints.base import Measures, MeshRequest
 from weldsim.case.joints.wall import WallJoint
 from weldsim.core.arrays import Array
-from weldsim.fracture.handbook.collapse import through_crack
+from weldsim.fracture.handbook.collapse import through_crack, work_out_through_crack
+from weldsim.fracture.handbook.working import Formula, Working
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Part
 from weldsim.mesh.geometry.polyline import Polyline
@@ -73,11 +74,8 @@ class FlatJoint(WallJoint):
 
     def _pulled_on_centre_line(self, force: float, load: History) -> "EdgeCrackReference":
         """Return an edge crack's reference stress under a force, in N per mm of thickness, at the load's angle."""
-        angle = np.radians(load.angles[0])
         width = self.plate.length
-        return EdgeCrackReference(
-            width, force * np.cos(angle), 0, force * np.sin(angle), self.nominal_bending(load) * width
-        )
+        return EdgeCrackReference(width, force, 0, load.angles[0], self.nominal_bending(load) * width, bool(load.force))
 
 
 @dataclass(frozen=True)
@@ -85,14 +83,35 @@ class EdgeCrackReference:
     """The reference stress of a through crack from one edge. Forces are in N per mm of thickness."""
 
     width: float  # of the section, from where a is measured
-    tension: float
-    eccentricity: float  # of the tension from the middle of that width, towards the crack's mouth
-    shear: float = 0
+    force: float
+    eccentricity: float  # of the force from the middle of that width, towards the crack's mouth
+    angle: float = 0  # of the force from the crack's normal, in degrees
     bending: float = 0  # out of plane: a stress times the width
+    is_pinned: bool = True  # whether the case gives the force, and not a stress
 
     def __call__(self, sizes: Mapping[str, Array]) -> Array:
         a = sizes["a"]
-        return through_crack(self.width - a, self.tension, self.eccentricity + a / 2, self.shear, self.bending)
+        tension = self.force * np.cos(np.radians(self.angle))
+        shear = self.force * np.sin(np.radians(self.angle))
+        return through_crack(self.width - a, tension, self.eccentricity + a / 2, shear, self.bending)
+
+    def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
+        """Add the steps before σ_ref, and return its formula."""
+        sheet.given("W", "Width along the crack", self.width, "mm", "geometry")
+        sheet.derived("b", "Ligament", sheet.at_least(f"W - {length}", 1e-9), "mm")
+        force = "P / t" if self.is_pinned else "σ_m * W"
+        if self.angle:
+            sheet.given("α_P", "Angle of the force from the crack's normal", self.angle, "°", "the load's angle")
+            sheet.derived("P_s", "Force along it, per thickness", f"{force} * sin(α_P * π / 180)", "N/mm")
+            force += " * cos(α_P * π / 180)"
+        sheet.derived("P_n", "Force across it, per thickness", force, "N/mm")
+        offset = f"{length} / 2"
+        if self.eccentricity:
+            sheet.given(
+                "e_P", "Distance of the force from the middle of the width", self.eccentricity, "mm", "geometry"
+            )
+            offset = f"e_P + {offset}"
+        return work_out_through_crack(sheet, offset, bool(self.angle), bool(self.bending))
 
 
 def _in_plan(torch: Torch) -> Polyline:

@@ -39,6 +39,27 @@ def through_crack(ligament: Array, force: float, offset: Array | float, shear: f
     return np.hypot(with_bending, 3**0.5 * shear / ligament)
 
 
+def work_out_through_crack(sheet: Working, offset: str | None, is_sheared: bool, is_bent: bool) -> Formula:
+    """Add the steps of `through_crack`, and return its formula.
+
+    It needs the ligament `b`, the force `P_n` across it, any shear `P_s`, and for bending `P_b` and the width `W`.
+    `offset` is the expression of the force's distance from the ligament's middle, if there is one.
+    """
+    stress = "P_n / b"
+    if offset:
+        sheet.derived("e_n", "Distance of the force from the ligament's middle", offset, "mm")
+        stress = "abs(P_n) * (2 * e_n + sqrt(4 * e_n**2 + b**2)) / b**2"
+    formula = Formula(stress, _BLOCKS)
+    if is_bent:
+        sheet.derived("σ_n", "Reference stress in the plane", stress, "MPa", _BLOCKS)
+        sheet.derived("σ_bn", "Bending stress on the ligament", "P_b * W / b", "MPa")
+        formula = with_bending("σ_n", "σ_bn")
+    if not is_sheared:
+        return formula
+    sheet.derived("σ_I", "Reference stress with no shear", formula.expression, "MPa", _BLOCKS)
+    return Formula("sqrt(σ_I**2 + 3 * (P_s / b)**2)", "von Mises")
+
+
 def part_through_crack(depth: Array, c: Array, thickness: float, width: float, tension: float, bending: float) -> Array:
     """Return the reference stress of a crack of this `depth` and half-length `c`, under nominal stresses in MPa.
 
@@ -46,6 +67,18 @@ def part_through_crack(depth: Array, c: Array, thickness: float, width: float, t
     """
     lost = np.minimum(depth / thickness * 2 * c / np.minimum(2 * (c + thickness), np.maximum(width, 2 * c)), ALMOST_ALL)
     return ligament_stress(tension, abs(bending) / 6 + tension * lost / 2, 1 - lost)
+
+
+def work_out_part_through(sheet: Working, depth: str, thickness: str, width: str, is_bent: bool) -> Formula:
+    """Add the steps of `part_through_crack`, whose lengths have these expressions, and return its formula."""
+    source = f"BS 7910's local collapse; {RECALLED}"
+    spread = sheet.at_most(f"2 * (c + {thickness})", f"max({width}, 2 * c)")
+    sheet.derived("W_c", "Width over which the flaw is spread", spread, "mm", source)
+    lost = sheet.at_most(f"{depth} / {thickness} * 2 * c / W_c", ALMOST_ALL)
+    sheet.derived("α", "Share of that section that the flaw takes", lost)
+    bending = "P_b + 3 * α * σ_m" if is_bent else "3 * α * σ_m"
+    sheet.derived("σ_bn", "Bending stress, with the ligament's offset from the load", bending, "MPa")
+    return Formula("(σ_bn + sqrt(σ_bn**2 + 9 * (σ_m * (1 - α))**2)) / (3 * (1 - α)**2)", source)
 
 
 def slotted_section(lost: Array, ligament: Array | float, tension: Array | float, bending: float = 0) -> Array:
@@ -61,6 +94,14 @@ def slotted_section(lost: Array, ligament: Array | float, tension: Array | float
     capacity = (1 - lost) ** 2 + 4 * lost * ligament
     moment = lost * np.abs(tension) + abs(bending) / 3
     return (moment + np.sqrt(moment**2 + capacity * tension**2)) / capacity
+
+
+def work_out_slotted(sheet: Working, is_bent: bool) -> Formula:
+    """Add the steps of `slotted_section`, from the shares `α` and `α_l`, and return its formula."""
+    source = f"Willoughby and Davey; {RECALLED}"
+    sheet.derived("η", "Capacity of the slotted section", "(1 - α)**2 + 4 * α * α_l", "", source)
+    sheet.derived("σ_o", "Stress of the moment on it", "α * σ_m + P_b / 3" if is_bent else "α * σ_m", "MPa", source)
+    return Formula("(σ_o + sqrt(σ_o**2 + η * σ_m**2)) / η", source)
 
 
 def kastner_factor(lost: Array, half_angle: Array) -> Array:

@@ -36,6 +36,9 @@ class HandbookCrack(ABC):
     breaks_locally: ClassVar[bool] = False
     """Whether fracture is judged by the worst point's K, and not by the gauged K."""
 
+    takes_whole_bending: ClassVar[bool] = False
+    """Whether its K takes the size of all the bending through a plate, `P_b`, and not each part with its sign."""
+
     takes_residual: ClassVar[bool] = True
     """Whether it has a weight function for a residual stress."""
 

@@ -13,8 +13,10 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, more_opened, positions_along
+from weldsim.fracture.handbook.newman_raju import SOURCE
 from weldsim.fracture.handbook.site import Site
 from weldsim.fracture.handbook.steps import Stepper
+from weldsim.fracture.handbook.working import Formula, Working
 from weldsim.fracture.transfer import StressField
 
 NEAREST = 0.75  # a, over the depth of the centre under the nearer face
@@ -67,6 +69,22 @@ def face_factors(a: Array, c: Array, depth: float, width: float) -> Array:
     return np.column_stack([tips, tips, np.maximum(ends, 1)])
 
 
+def work_out_face_factor(sheet: Working, at_ends: bool, has_sides: bool) -> None:
+    """Add `M_f` of `face_factors`, at the tips or `at_ends`. It needs the depth `d`, and with sides `W_e`."""
+    sheet.derived("s", "Share of the way to the nearer face", "a / d")
+    sheet.derived("r_a", "Aspect ratio", "a / c")
+    sheet.derived("M_2", "Coefficient of the face's factor", "0.05 / (0.11 + r_a**1.5)", "", SOURCE)
+    sheet.derived("M_3", "Coefficient of the face's factor", "0.29 / (0.23 + r_a**1.5)", "", SOURCE)
+    formula = "(1 + (M_2 * s**2 + M_3 * s**4) * sqrt(r_a))" if sheet["r_a"] > 1 else "(1 + M_2 * s**2 + M_3 * s**4)"
+    if has_sides:
+        sheet.derived("f_w", "Finite-width factor", "1 / sqrt(cos(π * c / W_e * sqrt(s)))", "", SOURCE)
+        formula += " * f_w"
+    if at_ends:
+        sheet.derived("g", "Factor at the ends", "1 - s**4 * sqrt(2.6 - 2 * s) / (1 + 4 * r_a)", "", SOURCE)
+        formula = sheet.at_least(f"{formula} * g", 1)
+    sheet.derived("M_f", "K over that in an infinite body", formula, "", SOURCE)
+
+
 @dataclass
 class EmbeddedCrack(HandbookCrack):
     """An embedded crack, with K at the ends of its length and at the worse of its two tips. Its centre stays put."""
@@ -105,6 +123,21 @@ class EmbeddedCrack(HandbookCrack):
             k += np.sign(at_face) * np.abs(self._k_of(self.misalignment, a, c))
         near, far, ends = k.T
         return np.column_stack([ends, more_opened(near, far, self.ratio)])
+
+    def work_out_uniform(self, sheet: Working, a: float, c: float, point: int) -> Formula:
+        """Add the steps of Irwin's K, and of the nearer face's factor."""
+        from scipy.special import ellipe  # slow to load
+
+        sheet.given("d", "Depth of the centre under the nearer face", self.depth, "mm", "crack.at and geometry")
+        if has_sides := bool(np.isfinite(self.width)):
+            sheet.given(
+                "W_e", "Twice the distance to the plate's nearer side", self.width, "mm", "crack.at and geometry"
+            )
+        work_out_face_factor(sheet, not point, has_sides)
+        squared = 1 - (min(a, c) / max(a, c)) ** 2
+        sheet.given("Φ", "Complete elliptic integral of the second kind", ellipe(squared), "", f"at k² = {squared:.5g}")
+        at_tip, at_end = ("", " * sqrt(a / c)") if a <= c else (" * c / a", " * sqrt(c / a)")
+        return Formula(f"M_f / Φ{at_tip if point else at_end}", "Irwin")
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res at the ends, and at the tip where it is greater."""

@@ -9,9 +9,10 @@ from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, more_opened, positions_along
 from weldsim.fracture.handbook.embedded import NEAREST
 from weldsim.fracture.handbook.site import Site
-from weldsim.fracture.handbook.through import strip_k
-from weldsim.fracture.handbook.toe import Toe
+from weldsim.fracture.handbook.through import strip_k, work_out_strip
+from weldsim.fracture.handbook.toe import Toe, work_out_toe
 from weldsim.fracture.handbook.weights import at_centre_crack
+from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 from weldsim.fracture.transfer import StressField
 
 
@@ -33,12 +34,29 @@ class ExtendedSurfaceCrack(HandbookCrack):
             self.name += f", with {self.toe.name}"
         self.span = 0, 0.8 * self.thickness
 
+    def _bent(self, a: Array) -> Array:
+        """Return K_I for a bending stress of 1 MPa."""
+        return strip_k(lambda depth: 1 - 2 * depth / self.thickness, a, self.thickness)
+
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I of an edge crack in a strip, in tension and in bending, times M_k at a toe."""
         pulled = strip_k(np.ones_like, a, self.thickness)
-        bent = strip_k(lambda depth: 1 - 2 * depth / self.thickness, a, self.thickness)
+        bent = self._bent(a)
         magnified = self.toe.factors(a, c)[..., 1:] if self.toe else np.ones(2)
         return self.tension * magnified[0] * pulled + (self.bending + self.misalignment) * magnified[1] * bent
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        work_out_strip(sheet, "t")
+        is_bent = bool(self.bending or self.misalignment)
+        if is_bent:
+            factor = self._bent(np.array([a])).item() / np.sqrt(np.pi * a)
+            source = f"the strip's weight function, at a/t = {a / self.thickness:.4g}"
+            sheet.given("Y_b", "Geometry factor of the bending", factor, "", source)
+        in_tension, in_bending = work_out_toe(sheet, self.toe, a, c, 1, is_bent)
+        bending = summed([("σ_mis", self.misalignment), ("σ_b" if self.site.inward[2] < 0 else "-σ_b", self.bending)])
+        terms = [(f"{in_tension}Y_m * σ_m", True), (f"{in_bending}Y_b * {bending}", is_bent)]
+        return Formula(f"{summed(terms)} * {ROOT_PI_A}")
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by the strip's weight function."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack
+from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 from weldsim.fracture.transfer import StressField
 
 WIDTH = 30 / 9.52  # of their joint, over its thickness
@@ -40,6 +41,15 @@ class LapToeCrack(HandbookCrack):
         """Return K_I = F_I σ √(πa)."""
         factor = np.polyval(POLYNOMIALS[self.off_centre, self.convex], a / self.thickness)
         return (factor * self.stress * np.sqrt(np.pi * a))[:, None]
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        sheet.derived("x", "Share of the wall that the flaw takes", "a / t")
+        rising = POLYNOMIALS[self.off_centre, self.convex][::-1]
+        powers = ["", " * x", *(f" * x**{n}" for n in range(2, len(rising)))]
+        series = summed((f"{each}{power}", True) for each, power in zip(rising, powers, strict=True))
+        sheet.derived("Y_m", "Geometry factor of the membrane stress", series, "", self.name)
+        return Formula(f"Y_m * σ_m * {ROOT_PI_A}")
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the crack's own depth."""

@@ -9,11 +9,12 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, more_opened, positions_along
 from weldsim.fracture.handbook.influence import DEEPEST, Influence, InfluenceTable, influence_table
-from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.fracture.handbook.pipe_wall import UNPRESSED, LoadedPipe
 from weldsim.fracture.handbook.site import Site
 from weldsim.fracture.handbook.steps import Stepper
-from weldsim.fracture.handbook.toe import Toe
+from weldsim.fracture.handbook.toe import Toe, work_out_toe
 from weldsim.fracture.handbook.weights import at_mouth, at_tip, tip_weights
+from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 from weldsim.fracture.transfer import StressField
 
 _THINNEST_RING = 300  # R_i / t, up to which a ring's coefficients are checked
@@ -54,6 +55,41 @@ class _PipeFlaw(HandbookCrack):
     def _bending(self) -> float:
         """The global bending stress at the top, on the flaw's own face."""
         return self.pipe.bending * self._mouth_radius / self.pipe.outside
+
+    def _read_at(self, a: float, c: float | None = None) -> str:
+        """Return the source of a coefficient, with the arguments at which it is read."""
+        thickness = self.pipe.thickness
+        shape = f", c/a = {c / a:.4g}" if c else ""
+        return f"{self._formula}, at a/t = {a / thickness:.4g}{shape} and R_i/t = {self.pipe.bore / thickness:.4g}"
+
+    def _work_out_terms(
+        self, sheet: Working, influence: Influence, source: str, clock: str, toe: tuple[str, str]
+    ) -> str:
+        """Add the coefficients of a flaw round the pipe, and return its K over √(πa).
+
+        `clock` is the factor of the global bending at the flaw, and `toe` has the words of M_k, from `work_out_toe`.
+        """
+        pipe = self.pipe
+        sheet.given("G_0", "Influence coefficient of a uniform stress", influence.uniform.item(), "", source)
+        if pipe.bending:
+            assert influence.bending is not None
+            pipe.work_out(sheet)
+            sheet.given("G_gb", "Influence coefficient of global bending", influence.bending.item(), "", source)
+            face = "σ_gb" if self.is_outside else "σ_gb * R_i / R_o"
+            sheet.derived("σ_gf", "Global bending stress on the flaw's face, at the top", face, "MPa")
+        if pipe.misalignment:
+            sheet.given("G_1", "Influence coefficient of the stress x/a", influence.linear.item(), "", source)
+            sheet.derived("G_b", "Influence coefficient of bending through the wall", "abs(G_0 - 2 * a / t * G_1)")
+            membrane = summed([("σ_m", True), (f"σ_gb * {clock} * R_m / R_o", pipe.bending)])
+            sheet.derived("σ_mis", "Bending stress of the misalignment", f"(k_m - 1) * {membrane}", "MPa")
+        in_tension, in_bending = toe
+        terms = [
+            (f"{in_tension}G_0 * σ_m", True),
+            (f"{in_tension}G_gb * σ_gf * {clock}", pipe.bending),
+            ("G_0 * p", self._face_pressure),
+            (f"{in_bending}G_b * σ_mis", pipe.misalignment),
+        ]
+        return summed(terms)
 
     def line_points(self) -> tuple[Array, Array]:
         """Return depths through the wall, and the point at each under the crack's centre."""
@@ -128,6 +164,22 @@ class AxialFlaw(_SemiEllipse):
 
         return self._k_of(stress, a, c)
 
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        pipe = self.pipe
+        if not pipe.pressure:
+            return UNPRESSED
+        pipe.work_out(sheet)
+        lame = "2 * p * R_i**2" if self.is_outside else "p * (R_o**2 + R_i**2)"
+        hoop = sheet.derived("σ_θ", "Hoop stress at the flaw's mouth", f"{lame} / (R_o**2 - R_i**2)", "MPa", "Lamé")
+        sizes = np.array([[a], [c]])
+        uniform = self._influences(*sizes)[point].uniform.item()
+        sheet.given("G_0", "Influence coefficient of a uniform stress", uniform, "", self._read_at(a, c))
+        of_hoop = self.k_i(*sizes, angle)[0, point] / np.sqrt(np.pi * a) - uniform * self._face_pressure
+        meaning = "K of the hoop stress as it varies with the depth, over K of a uniform σ_θ"
+        sheet.given("g_θ", meaning, of_hoop / (uniform * hoop), "", "the weight function of those coefficients")
+        return Formula(f"G_0 * {summed([('g_θ * σ_θ', True), ('p', self._face_pressure)])} * {ROOT_PI_A}")
+
     def _limits(self, a: float, c: float) -> dict[str, float]:
         slenderest = self._table.longest
         return super()._limits(a, c) | {
@@ -167,6 +219,23 @@ class CircumferentialFlaw(_SemiEllipse):
         k[:, 0] = more_opened(k[:, 0] + odd, k[:, 0] - odd, self.ratio)
         return k * np.sqrt(np.pi * a)[:, None]
 
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        pipe = self.pipe
+        sizes = np.array([[a], [c]])
+        if pipe.bending:
+            pipe.work_out_clock(sheet, self.site.origin.tolist())
+        toe = work_out_toe(sheet, self.toe, a, c, point, bool(pipe.misalignment))
+        terms = self._work_out_terms(sheet, self._influences(*sizes)[point], self._read_at(a, c), "cos(ψ)", toe)
+        k, odd = self._parts(*sizes)
+        if point or abs(odd.item()) < 1e-9:
+            return Formula(f"{terms} * {ROOT_PI_A}")
+        sign = "" if more_opened(k[:, 0] + odd, k[:, 0] - odd, self.ratio) == k[:, 0] + odd else "-"
+        change = f"{sign}σ_gf * sin(ψ) * sin(c / {'R_o' if self.is_outside else 'R_i'})"
+        sheet.derived("σ_end", "Change of the global bending, from the flaw's centre to its worse end", change, "MPa")
+        factor = summed([(f"{toe[0]}G_0", True), (f"{toe[1]}G_b * (k_m - 1)", pipe.misalignment)])
+        return Formula(f"({terms} + {factor} * σ_end) * {ROOT_PI_A}")
+
     def _limits(self, a: float, c: float) -> dict[str, float]:
         half_way = np.pi * self._mouth_radius / 2
         return super()._limits(a, c) | {"a flaw that runs up to half way round": c / half_way}
@@ -205,6 +274,15 @@ class RingFlaw(_PipeFlaw):
         k = magnified[0] * (pipe.tension * ring.uniform + abs(self._bending) * ring.bending)
         k += magnified[1] * pipe.wall_bending(pipe.worst_clock) * ring.in_wall_bending(a / pipe.thickness)
         return ((k + self._face_pressure * ring.uniform) * np.sqrt(np.pi * a))[:, None]
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        pipe = self.pipe
+        if pipe.bending:
+            sheet.given("ψ", "Angle from the top at which the bending opens it most", pipe.worst_clock, "rad")
+        toe = work_out_toe(sheet, self.toe, a, c, 1, bool(pipe.misalignment))
+        ring = self._table.ring(np.array([a / pipe.thickness]))
+        return Formula(f"{self._work_out_terms(sheet, ring, self._read_at(a), 'cos(ψ)', toe)} * {ROOT_PI_A}")
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by a weight function, for a stress that is the same all round."""

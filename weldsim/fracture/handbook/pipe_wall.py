@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldsim.core.arrays import Array
-from weldsim.fracture.handbook.working import Working
+from weldsim.fracture.handbook.working import Formula, Working
+
+UNPRESSED = Formula("0", "an axial flaw is opened by the pressure alone, and there is none")
 
 
 @dataclass(frozen=True)

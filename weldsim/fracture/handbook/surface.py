@@ -8,10 +8,11 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, positions_along
-from weldsim.fracture.handbook.newman_raju import surface_crack
+from weldsim.fracture.handbook.newman_raju import SOURCE, surface_crack, work_out_bending, work_out_tension
 from weldsim.fracture.handbook.steps import Stepper
-from weldsim.fracture.handbook.toe import Toe
+from weldsim.fracture.handbook.toe import Toe, work_out_toe
 from weldsim.fracture.handbook.weights import at_mouth, at_tip, tip_weights
+from weldsim.fracture.handbook.working import Formula, Working, summed
 from weldsim.fracture.transfer import StressField
 
 ANGLES = np.array([0, np.pi / 2])  # the parametric angles of the surface and of the deepest point
@@ -48,6 +49,22 @@ class SurfaceCrack(HandbookCrack):
         if self.toe:
             unit *= self.toe.factors(a, c)
         return self.tension * unit[0] + self.bending * unit[1] + self.misalignment * np.abs(unit[1])
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        sheet.given("W_e", "Twice the distance to the plate's nearer side", self.width, "mm", "crack.at and geometry")
+        work_out_tension(sheet, ANGLES[point])
+        is_bent = bool(self.bending or self.misalignment)
+        if is_bent:
+            work_out_bending(sheet)
+        in_tension, in_bending = work_out_toe(sheet, self.toe, a, c, point, is_bent)
+        sign = "" if self.mouth[2] > self.thickness / 2 else "-"
+        terms = [
+            (f"{in_tension}σ_m", True),
+            (f"{sign}{in_bending}H * σ_b", self.bending),
+            (f"{in_bending}abs(H) * σ_mis", self.misalignment),
+        ]
+        return Formula(f"{summed(terms)} * F_s * sqrt(π * a / 1000 / Q)", SOURCE)
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the ligament ahead of each point, or the shorter half-axis where that is less."""

@@ -8,8 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from weldsim.core.arrays import Array
+from weldsim.core.calculation import RECALLED
 from weldsim.fracture.handbook.crack import HandbookCrack, Line, positions_along
 from weldsim.fracture.handbook.weights import at_centre_crack, at_tip, tip_weights
+from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 
 _LEVELS = (np.arange(8) + 0.5) / 8  # the shares of the thickness over which the residual stress is averaged
 
@@ -61,6 +63,16 @@ class _Through(HandbookCrack):
     longest: float = np.inf  # the largest a, for a plate that is short along the load
     bending: float = 0  # MPa, the size of the bending through a plate's thickness. It counts in full, like a tension
 
+    takes_whole_bending = True
+
+    def _work_out_width(self, sheet: Working) -> None:
+        sheet.given("W", "Width along the crack", self.width, "mm", "geometry")
+
+    def _in_a_plate(self, factor: str) -> Formula:
+        """Return the formula of K_I in a plate, from the symbol of its geometry factor."""
+        stress = summed([("σ_m", True), ("P_b", self.bending)])
+        return Formula(f"{factor} * {stress} * {ROOT_PI_A}", "bending counts in full" if self.bending else "")
+
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the width that is left ahead of the crack."""
         return self.width - a[:, None]
@@ -79,6 +91,13 @@ def _strip_k(a: Array, width: float) -> Array:
     """Return Tada's K_I for an edge crack in a long strip, under a tension of 1 MPa."""
     x = np.pi * a / width / 2
     return np.sqrt(np.pi * a * np.tan(x) / x) / np.cos(x) * (0.752 + 2.02 * a / width + 0.37 * (1 - np.sin(x)) ** 3)
+
+
+def work_out_strip(sheet: Working, width: str) -> None:
+    """Add `Y_m`, the geometry factor of `_strip_k`, for the width that has this symbol."""
+    sheet.derived("ζ", "Crack's length, as an angle", f"π * a / (2 * {width})", "rad")
+    formula = f"sqrt(tan(ζ) / ζ) / cos(ζ) * (0.752 + 2.02 * a / {width} + 0.37 * (1 - sin(ζ))**3)"
+    sheet.derived("Y_m", "Geometry factor of the membrane stress", formula, "", f"Tada; {RECALLED}")
 
 
 @cache
@@ -116,6 +135,12 @@ class EdgeCrack(_Through):
         """Return K_I by Tada's formula."""
         return (self.load + self.bending) * _strip_k(a, self.width)[:, None]
 
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        self._work_out_width(sheet)
+        work_out_strip(sheet, "W")
+        return self._in_a_plate("Y_m")
+
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by a weight function that is matched to this shape's reference solutions."""
         return _edge_residual(line, a, self.width, _spline(self._references)(a / self.width)) if line else 0.0
@@ -133,6 +158,12 @@ class CentreCrack(_Through):
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I = σ √(πa sec(πa/W))."""
         return ((self.load + self.bending) * np.sqrt(np.pi * a / np.cos(np.pi * a / self.width)))[:, None]
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        self._work_out_width(sheet)
+        sheet.derived("f_w", "Finite-width factor", "1 / sqrt(cos(π * a / W))", "", f"Feddersen; {RECALLED}")
+        return self._in_a_plate("f_w")
 
     def ligaments(self, a: Array, c: Array) -> Array:
         """Return the width that is left ahead of each tip."""
@@ -169,6 +200,14 @@ class CompactTension(_Through):
         """Return K_I by ASTM E647."""
         return self.load / self.thickness * self._unit_k(a)[:, None]
 
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        self._work_out_width(sheet)
+        sheet.derived("s", "Share of the width that is cracked", "a / W")
+        formula = "(2 + s) / (1 - s)**1.5 * (0.886 + 4.64 * s - 13.32 * s**2 + 14.72 * s**3 - 5.6 * s**4)"
+        sheet.derived("Y_P", "Geometry factor of the force", formula, "", f"ASTM E647; {RECALLED}")
+        return Formula("Y_P * P / (t * sqrt(1000 * W))")
+
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by a weight function, as for an edge crack from the front face."""
         if not line:
@@ -200,6 +239,15 @@ class CompactTensionShear(EdgeCrack):
         """Return K_I under the load at `angle` degrees from the crack's normal."""
         scale, x = self._scale(a)
         return scale * round(np.cos(np.radians(angle)), 15) * np.sqrt((0.26 + 2.65 * x) / (1 + 0.55 * x - 0.08 * x**2))
+
+    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
+        """Add the steps of `k_i`."""
+        self._work_out_width(sheet)
+        sheet.given("α_P", "Angle of the force from the crack's normal", angle, "°", "the load's angle")
+        sheet.derived("s", "Crack's length over the ligament", "a / (W - a)")
+        formula = "sqrt((0.26 + 2.65 * s) / (1 + 0.55 * s - 0.08 * s**2))"
+        sheet.derived("Y_P", "Geometry factor of the force in mode I", formula, "", f"Richard; {RECALLED}")
+        return Formula(f"Y_P * P * cos(α_P * π / 180) / (t * (W - a)) * {ROOT_PI_A}")
 
     def k_ii(self, a: Array, angle: float) -> Array:
         """Return K_II under the load at `angle` degrees from the crack's normal."""

@@ -12,7 +12,7 @@ from weldsim.core.arrays import Array
 from weldsim.core.calculation import RECALLED
 from weldsim.fracture.handbook.collapse import folias_factor, work_out_folias
 from weldsim.fracture.handbook.crack import more_opened
-from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.fracture.handbook.pipe_wall import UNPRESSED, LoadedPipe
 from weldsim.fracture.handbook.through_wall import BY_MESHES, FRONT_FACTOR, ThroughWallCrack
 from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 from weldsim.fracture.transfer import StressField
@@ -68,6 +68,8 @@ class AxialThroughCrack(_PipeThroughCrack):
 
     def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
         """Add the steps of `k_i`."""
+        if not self.pipe.pressure:
+            return UNPRESSED
         self.pipe.work_out(sheet)
         sheet.derived("σ_θ", "Mean hoop stress", "p * R_i / t", "MPa")
         work_out_folias(sheet, "a")

@@ -119,6 +119,7 @@ class PlateThroughCrack(ThroughWallCrack):
     bending: float  # the size of all the bending through the wall
 
     name = "Feddersen's formula for a crack through a plate"
+    takes_whole_bending = True
 
     def __post_init__(self) -> None:
         self.span = 0, min(0.95 * self.side, self.end)

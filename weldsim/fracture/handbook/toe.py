@@ -15,7 +15,9 @@ import numpy as np
 from numpy import polyval
 
 from weldsim.core.arrays import Array
+from weldsim.core.calculation import RECALLED
 from weldsim.fracture.handbook.tables import read_grid
+from weldsim.fracture.handbook.working import Working
 
 _MOUTH_DEPTH = 0.15  # mm, at which a plane factor is taken for the surface
 _LEAST_DEPTH = 0.005  # a / t, of Bowness and Lee's range
@@ -34,6 +36,7 @@ class Toe(ABC):
 
     follows_angle: ClassVar[bool] = False  # whether the factors are for the joint's own weld angle, and not for 45°
     low_in_bending: ClassVar[int] = 0  # %, the most that they are under the meshed K of a T joint in bending
+    is_recalled: ClassVar[bool] = False  # whether a part of the factors is from memory
 
     @property
     @abstractmethod
@@ -102,6 +105,7 @@ class BownessLeeToe(Toe):
 
     follows_angle = True
     low_in_bending = 10
+    is_recalled = True
 
     @property
     def name(self) -> str:
@@ -136,6 +140,25 @@ class BownessLeeToe(Toe):
                 f"Bowness and Lee's M_k holds for a/t from {_LEAST_DEPTH:g}, and here it is {least:.3g}. "
                 "It is extrapolated as for a sharp toe."
             )
+
+
+def work_out_toe(sheet: Working, toe: Toe | None, a: float, c: float, point: int, is_bent: bool) -> tuple[str, str]:
+    """Add M_k at the surface (0) or the deepest `point` (1), if there is a toe.
+
+    Returns:
+        The words that multiply a term in tension and one in bending, like "M_km * ". With no toe they are empty.
+    """
+    if toe is None:
+        return "", ""
+    in_tension, in_bending = toe.factors(np.array([a]), np.array([c]))[:, 0, point]
+    shape = f", a/c = {a / c:.4g}" if toe.follows_angle else ""
+    source = f"{toe.name}, at a/t = {a / toe.thickness:.4g}{shape} and L/t = {toe.attachment / toe.thickness:.4g}"
+    if toe.is_recalled:
+        source += f"; in part {RECALLED}"
+    sheet.given("M_km", "Toe's magnification factor in tension", in_tension, "", source)
+    if is_bent:
+        sheet.given("M_kb", "Toe's magnification factor in bending", in_bending, "", source)
+    return "M_km * ", "M_kb * "
 
 
 def toe_factors(depth: Array, attachment: float) -> tuple[Array, Array]:

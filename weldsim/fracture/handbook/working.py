@@ -8,10 +8,10 @@ A formula's own steps start from these symbols, which the case has put there:
     σ_b     the bending stress on a plate's top face, if there is one
     σ_gb    the global bending stress on a pipe's outside at the top, if there is one
     p       the pressure in a pipe, if there is one
-    P       the force on a specimen, in N
+    P       the force, in N, if there is one
     k_m     the misalignment's stress magnification factor, if there is one
     σ_mis   the misalignment's bending stress in a plate, likewise
-    P_b     for the reference stress in a plate, the whole bending stress on the section
+    P_b     the whole bending stress through a plate, if there is one, for a reference stress or a through crack
 """
 
 from collections.abc import Iterable, Mapping
