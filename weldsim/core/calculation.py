@@ -83,7 +83,7 @@ class Calculation:
         """
         tree = ast.parse(formula, mode="eval").body
         value = float(self._evaluated(tree))
-        if solved is not None and not math.isclose(value, solved, rel_tol=_AGREEMENT, abs_tol=1e-6):
+        if solved is not None and not math.isclose(value, solved, rel_tol=_AGREEMENT, abs_tol=1e-10):
             raise SolveError(f"the sheet's formula gives {symbol} = {value:.6g}, and the solver has {solved:.6g}")
         in_symbols, _ = _printed(tree, lambda name: name)
         in_numbers, _ = _printed(tree, lambda name: name if name == "π" else stated(self._values[name]))

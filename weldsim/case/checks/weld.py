@@ -31,7 +31,7 @@ def weld_errors(case: Definition) -> Iterator[ErrorMessage]:
     found = list(joint.errors())
     if not case.steps:
         yield from found
-        if not (case.crack or case.survey):
+        if not (case.has_flaws or case.weld_fatigue):
             yield "steps", "there is nothing to solve; add [[steps]] or a [crack]"
         for key in ("clamps", "probes", "regions", "backing", "lines", "calibrate"):
             if getattr(case, key) and not (key == "clamps" and case.load):
@@ -152,7 +152,7 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
         )
     for name in case.clamps.keys() - frozenset(service_clamps(case)).union(*holding):
         yield f"clamps.{name}", "never holds; add a clamp step, or delete from_start"
-    cracked = case.crack or case.survey or case.inspection
+    cracked = case.has_flaws
     if cracked and ends_loaded(case):
         yield "steps", "the crack is solved in the free part, and a load is still held; add a load step with no load"
     if cracked and holding[-1]:

@@ -211,6 +211,11 @@ class Definition(Section):
         return self
 
     @property
+    def has_flaws(self) -> bool:
+        """Whether the case has a crack, or a survey's flaws, or an inspection's."""
+        return bool(self.crack or self.survey or self.inspection)
+
+    @property
     def has_fatigue_load(self) -> bool:
         """Whether the case has a `[load]` of its own."""
         return self.load is not None and not isinstance(self.load, ImpliedLoad)
@@ -244,8 +249,7 @@ class Definition(Section):
             for each in self.materials.values()
         )
         loaded = any(isinstance(step, ProofLoad) for step in self.steps)
-        flawed = self.crack or self.survey or self.inspection
-        return self.solver.stress and bool(given or loaded or self.clamps or flawed or self.lines)
+        return self.solver.stress and bool(given or loaded or self.clamps or self.has_flaws or self.lines)
 
     @property
     def by_handbook(self) -> bool:

@@ -59,7 +59,7 @@ def weld_warnings(case: Definition, process: Process, last: Snapshot, summary: S
     if process.solid:
         yield from _phase_warnings(case, summary)
     warmest = np.abs(last.fields["temperature"][last.metal.elements] - process.surroundings.temperature).max()
-    if (case.crack or case.survey) and warmest > WARM:
+    if case.has_flaws and warmest > WARM:
         yield f"The crack is cut while the part is up to {warmest:.0f} K from ambient. End with a cool step."
 
 
