@@ -34,7 +34,7 @@ def strength_warnings(case: Definition) -> Iterator[str]:
         if material.library:
             if limit == Material.model_validate(library_material(material.library)).yield_strength:
                 continue
-        elif not case.crack:
+        elif not (case.crack or case.inspection):
             continue
         at = case.service_temperature
         if proof.at(at) > 1.05 * limit.at(at):
@@ -79,5 +79,5 @@ def material_errors(case: Definition) -> Iterator[ErrorMessage]:
     for index, step in enumerate(case.steps):
         if isinstance(step, ProofLoad) and not case.solves_stress:
             yield f"steps[{index}]", "is a load, and solver.stress is false; delete one or the other"
-    if not case.solver.stress and (case.crack or case.lines):
-        yield "solver.stress", f"is false, and [{'crack' if case.crack else 'lines'}] needs the stress; delete one"
+    if not case.solver.stress and (needing := [key for key in ("crack", "inspection", "lines") if getattr(case, key)]):
+        yield "solver.stress", f"is false, and [{needing[0]}] needs the stress; delete one"

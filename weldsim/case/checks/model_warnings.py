@@ -43,7 +43,7 @@ def _section(case: Definition, process: Process, prism: Prism) -> Iterator[str]:
     ends = np.array(weld_ends(process, prism))
     width = np.ptp(prism.section.points[:, 0]) * (2 if prism.half else 1)
     yield from _near(case, prism, ends, _END_ZONE * min(width, np.ptp(ends)), "an end of the weld")
-    if case.crack and not flaw_of(case).cuts_section:
+    if case.inspection or (case.crack and not flaw_of(case).cuts_section):
         yield (
             "A crack along the weld is opened by the transverse stress, which the section model may put too low by a "
             'third of the yield strength, so K_res and the life may be unsafe. Check them against "transient".'
