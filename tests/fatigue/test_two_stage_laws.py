@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cracks import LAW, life_of, wide_plate
+from cracks import LAW, life_of, surface_case, wide_plate
 
 import weldsim
 from weldsim.case.build.laws import law_of, work_out_law
@@ -50,7 +50,7 @@ def definition(law):
         (named("weld_upper"), 20, 0.1, WELD_UPPER),
         (named("weld_mean"), 28, 0.7, WELD_MEAN),
         (named("upper"), 45, 0.1, UPPER),
-        (named("mean"), 50, 0.49, MEAN),
+        (named("mean"), 50, 0.45, MEAN),
         (named("upper"), 20, 0.5, WELD_UPPER),
         (named("mean"), 28, 0.7, WELD_MEAN),
         (OWN, 45, 0.1, (1e-11 / 1000**3, 6, 1e-8 / 1000**1.5, 3)),
@@ -91,6 +91,7 @@ def test_a_crack_grows_only_above_the_threshold_of_its_ratio(slope, ratio, thres
         (named("weld_upper"), 60, 0.2, 0, True),
         (named("mean"), 400, -1, 3.98e-13 * 400**2.88, True),
         (named("mean", threshold_slope=214, **IN_MM), 400, 0.5, 5.86e-13 * 400**2.88, True),
+        (named("mean"), 400, 0.475, (3.98e-13 * 5.86e-13) ** 0.5 * 400**2.88, True),
         (named("simple"), 400, 0.5, 5.21e-13 * 400**3, True),
         (OWN, 5 * 1000**0.5, 0.3, 1e-11 * 5**6, False),
         (LAW, 5 * 1000**0.5, 0.3, 1e-8 * 5**3, False),
@@ -139,3 +140,37 @@ def test_a_named_law_warns_beyond_its_scope(changes, message):
     case = weldsim.load_case(in_steel | changes)
     found = [each for each in input_warnings(case._definition) if "steel_air" in each]
     assert [message in each for each in found] == ([True] if message else [])
+
+
+def surface_life(law, solution="handbook", **sections):
+    case = surface_case(load={"stress": 45, "ratio": 0}, growth={"law": law, "until_a": 5}) | sections
+    case["crack"] = case["crack"] | {"solution": solution}
+    return weldsim.solve(case).summary["life"]["cycles"]
+
+
+@pytest.mark.verify
+def test_a_meshed_crack_in_stage_a_grows_as_by_that_line_alone():
+    line = {"kind": "paris", "C": 2.1e-17, "n": 5.1} | IN_MM
+    load = {"stress": 35, "ratio": 0}
+    lives = [surface_life(law, "finite_element", load=load) for law in (named("weld_upper"), line)]
+    assert lives[0] == pytest.approx(lives[1], rel=1e-3)
+
+
+@pytest.mark.verify
+def test_a_life_through_the_change_of_constants_does_not_move_with_the_step():
+    """The residual stress falls with depth, so the deepest point passes R = 0.5 and the ends do not."""
+    residual = {"profile": {"z": [0, 10], "yy": [-110, 85]}}
+    coarse, fine = (surface_life(named("upper"), residual=residual, time={"refinement": each}) for each in (1, 8))
+    assert surface_life(named("weld_upper")) < 0.8 * fine < 0.5 * surface_life(named("upper"))
+    assert coarse == pytest.approx(fine, rel=0.01)
+
+
+def test_willenborgs_retardation_is_that_of_the_same_line_as_a_paris_law():
+    paris = {"kind": "paris", "C": 1.29e-12, "n": 2.88, "threshold": 63} | IN_MM
+    lives = []
+    for law in (named("weld_upper"), paris):
+        case = plate(law, 90, retardation={"kind": "willenborg", "shut_off": 3, "zone_factor": 0.16})
+        case["load"]["overloads"] = [{"at_a": 10, "ratio": 1.6}]
+        lives.append(life_of(case).life)
+    assert lives[0] == pytest.approx(lives[1], rel=1e-9)
+    assert lives[0] > 1.001 * life_of(plate(paris, 90)).life

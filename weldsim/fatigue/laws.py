@@ -7,8 +7,6 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 
-RATIO_TOLERANCE = 1e-9  # so that an R of just `high_ratio` is not rounded to below it
-
 WALKER, FORMAN, CLOSURE, NASGRO, TABLE, TWO_STAGE = range(6)
 
 Opening = tuple[float, float, float, float]  # A0 to A3 of a crack opening function
@@ -43,6 +41,7 @@ class Law(NamedTuple):
     stages: Stages = Stages()  # of a two-stage law, below `high_ratio`
     high_stages: Stages = Stages()  # and from it up
     high_ratio: float = 0.0
+    blend: float = 1.0  # the range of R below `high_ratio` over which the rate goes from one set to the other
     threshold_slope: float = 0.0  # by which ΔK_th rises as R falls from `high_ratio` to 0
 
 
@@ -54,18 +53,12 @@ def newman_opening(constraint: float, stress_ratio: float) -> Opening:
     return first, linear, 1 - first - linear - cubic, cubic
 
 
-def two_stage(stages: Stages, high_stages: Stages, high_ratio: float, threshold: float, threshold_slope: float) -> Law:
-    """Return a two-stage law. Its `exponent`, by which steps are sized, is that of its steepest stage.
+def two_stage(stages: Stages, high_stages: Stages, threshold: float) -> Law:
+    """Return a two-stage law, with its constants at a low R and a high R, and ΔK_th in MPa√mm.
 
-    Args:
-        stages: The constants below `high_ratio`.
-        high_stages: Those from it up.
-        high_ratio: The effective R at which the constants change.
-        threshold: ΔK_th from `high_ratio` up, in MPa√mm.
-        threshold_slope: −dΔK_th/dR between R = 0 and `high_ratio`, in MPa√mm.
+    Its `exponent`, by which steps are sized, is that of its steepest stage.
     """
-    law = Law(1.0, max(stages.n_A, high_stages.n_A), TWO_STAGE, threshold)
-    return law._replace(stages=stages, high_stages=high_stages, high_ratio=high_ratio, threshold_slope=threshold_slope)
+    return Law(1.0, max(stages.n_A, high_stages.n_A), TWO_STAGE, threshold, stages=stages, high_stages=high_stages)
 
 
 def tabulated(ratios: Array, rates: Array, ranges: Array, threshold: float = 0.0) -> Law:

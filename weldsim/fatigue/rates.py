@@ -11,7 +11,7 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.fatigue import driving
 from weldsim.fatigue.compiled import compiled, inlined
-from weldsim.fatigue.laws import CLOSURE, FORMAN, NASGRO, RATIO_TOLERANCE, TWO_STAGE, WALKER, Law
+from weldsim.fatigue.laws import CLOSURE, FORMAN, NASGRO, TWO_STAGE, WALKER, Law, Stages
 
 _richard = inlined(driving.equivalent)
 _with_contact = inlined(driving.with_contact)
@@ -45,6 +45,11 @@ def _closure(law: Law, top: float, ratio: float) -> float:
 
 
 @inlined
+def _slower_stage(stages: Stages, open_range: float) -> float:
+    return min(stages.C_A * open_range**stages.n_A, stages.C_B * open_range**stages.n_B)
+
+
+@inlined
 def _two_stage(law: Law, open_range: float, ratio: float, peak: float) -> float:
     """Return the rate of a two-stage law, min(C_A ΔK^n_A, C_B ΔK^n_B), with the constants and the threshold of its R.
 
@@ -53,8 +58,12 @@ def _two_stage(law: Law, open_range: float, ratio: float, peak: float) -> float:
     ratio = max(ratio, 1 - open_range / max(peak, open_range))
     if open_range <= law.threshold + law.threshold_slope * max(law.high_ratio - ratio, 0.0):
         return 0.0
-    stages = law.high_stages if ratio >= law.high_ratio - RATIO_TOLERANCE else law.stages
-    return min(stages.C_A * open_range**stages.n_A, stages.C_B * open_range**stages.n_B)
+    # A jump in the rate at one R would make the shape of a crack, and so its life, depend on the length of its steps.
+    low_share = (law.high_ratio - ratio) / law.blend
+    if low_share >= 1:
+        return _slower_stage(law.stages, open_range)
+    rate = _slower_stage(law.high_stages, open_range)
+    return rate if low_share <= 0 else rate ** (1 - low_share) * _slower_stage(law.stages, open_range) ** low_share
 
 
 @inlined

@@ -69,7 +69,8 @@ def _two_stage(keys: Mapping[str, Any]) -> laws.Law:
     high_stages = changed((named and named.high_stages) or stages, keys.get("high", {}))
     threshold = keys.get("threshold", THRESHOLD / k if named else 0) * k
     slope = keys.get("threshold_slope", 0) * k
-    return laws.two_stage(stages, high_stages, float(keys["high_ratio"]), float(threshold), float(slope))
+    law = laws.two_stage(stages, high_stages, float(threshold))
+    return law._replace(high_ratio=float(keys["high_ratio"]), blend=float(keys["blend"]), threshold_slope=float(slope))
 
 
 def work_out_law(sheet: Calculation, case: Definition, open_range: float, ratio: float) -> None:
@@ -130,17 +131,7 @@ def _work_out_constants(sheet: Calculation, law: laws.Law) -> str | None:
 
 def _work_out_stages(sheet: Calculation, given: TwoStage, law: laws.Law, ratio: float) -> str:
     """Add the constants that a two-stage law has at this R, and return the formula of its rate."""
-    has_two_sets = law.high_stages != law.stages
-    is_high = has_two_sets and ratio >= law.high_ratio - laws.RATIO_TOLERANCE
-    stages = law.high_stages if is_high else law.stages
-    ratios = f", for R {'≥' if is_high else '<'} {law.high_ratio:g}" if has_two_sets else ""
-    recalled = f"the law {given.name} of BS 7910{ratios}, {RECALLED}"
-
-    def source(key: str) -> str:
-        if is_high:
-            return f"growth.law.high.{key}" if given.high and key in given.high.constants else recalled
-        return f"growth.law.{key}" if key in given.constants else recalled
-
+    recalled = f"the law {given.name} of BS 7910, {RECALLED}"
     of_threshold = recalled if given.name else "growth.law has none"
     of_threshold = of_threshold if given.threshold is None else "growth.law.threshold"
     if law.threshold_slope:
@@ -149,13 +140,38 @@ def _work_out_stages(sheet: Calculation, given: TwoStage, law: laws.Law, ratio: 
         sheet.derived("ΔK_th", "Threshold", f"ΔK_th0 + ΔK_slope * max({law.high_ratio} - max(R, 0), 0)", _K_UNIT)
     else:
         sheet.given("ΔK_th", "Threshold", law.threshold, _K_UNIT, of_threshold)
+    low = dict.fromkeys(laws.Stages._fields, recalled) | {key: f"growth.law.{key}" for key in given.constants}
+    if law.high_stages == law.stages:
+        return _work_out_lines(sheet, law.stages, low)
+    high = dict.fromkeys(low, recalled) | {
+        key: f"growth.law.high.{key}" for key in (given.high.constants if given.high else ())
+    }
+    below = f", for R < {law.high_ratio:g}"
+    above = f", for R ≥ {law.high_ratio:g}"
+    low_share = (law.high_ratio - max(ratio, 0)) / law.blend
+    if low_share >= 1:
+        return _work_out_lines(sheet, law.stages, low, below)
+    if low_share <= 1e-9:
+        return _work_out_lines(sheet, law.high_stages, high, above)
+    slow = _work_out_lines(sheet, law.stages, low, below)
+    fast = _work_out_lines(sheet, law.high_stages, high, above, "_high")
+    formula = f"({law.high_ratio} - max(R, 0)) / {law.blend}"
+    sheet.derived("n_low", "Weight of the rate for the lower R", formula, "", "growth.law.blend")
+    return f"({slow})**n_low * ({fast})**(1 - n_low)"
+
+
+def _work_out_lines(
+    sheet: Calculation, stages: laws.Stages, sources: Mapping[str, str], where: str = "", suffix: str = ""
+) -> str:
+    """Add one set of constants, and return the formula of its rate. `where` ends a meaning, and `suffix` a symbol."""
     if stages.n_A == stages.n_B:
-        sheet.given("C", "Coefficient of the growth law", stages.C_B, _C_UNIT, source("C_B"))
-        sheet.given("n", "Exponent of the growth law", stages.n_B, "", source("n_B"))
-        return "C * ΔK**n"
-    sheet.given("C_A", "Coefficient of stage A", stages.C_A, _C_UNIT, source("C_A"))
-    sheet.given("n_A", "Exponent of stage A", stages.n_A, "", source("n_A"))
-    sheet.given("C_B", "Coefficient of stage B", stages.C_B, _C_UNIT, source("C_B"))
-    sheet.given("n_B", "Exponent of stage B", stages.n_B, "", source("n_B"))
-    transition = sheet.derived("ΔK_AB", "Transition from stage A to B", "(C_B / C_A)**(1 / (n_A - n_B))", _K_UNIT)
-    return "C_A * ΔK**n_A" if sheet["ΔK"] < transition else "C_B * ΔK**n_B"
+        sheet.given(f"C{suffix}", f"Coefficient of the growth law{where}", stages.C_B, _C_UNIT, sources["C_B"])
+        sheet.given(f"n{suffix}", f"Exponent of the growth law{where}", stages.n_B, "", sources["n_B"])
+        return f"C{suffix} * ΔK**n{suffix}"
+    for key, value in stages._asdict().items():
+        what, unit = ("Coefficient", _C_UNIT) if key[0] == "C" else ("Exponent", "")
+        sheet.given(key + suffix, f"{what} of stage {key[-1]}{where}", value, unit, sources[key])
+    formula = f"(C_B{suffix} / C_A{suffix})**(1 / (n_A{suffix} - n_B{suffix}))"
+    transition = sheet.derived(f"ΔK_AB{suffix}", "Transition from stage A to B", formula, _K_UNIT)
+    stage = "A" if sheet["ΔK"] < transition else "B"
+    return f"C_{stage}{suffix} * ΔK**n_{stage}{suffix}"

@@ -226,6 +226,9 @@ class TwoStage(StageConstants):
     high_ratio: Annotated[float, Field(gt=0, lt=1), Unit("")] = Field(
         HIGH_RATIO, description="Effective load ratio R, with K_res, from which the constants of `high` hold"
     )
+    blend: Annotated[float, Field(ge=1e-6, le=1), Unit("")] = Field(
+        0.05, description="Range of R just below `high_ratio`, over which ln da/dN goes linearly to that of `high`"
+    )
     high: StageConstants | None = Field(
         None, description="Constants from `high_ratio` up, where they differ from those below it"
     )
