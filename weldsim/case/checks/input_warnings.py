@@ -7,10 +7,12 @@ import numpy as np
 
 from weldsim.case.build.crack import flaw_of
 from weldsim.case.build.history import history_of
+from weldsim.case.build.inspection import record_of
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.laws import law_of
 from weldsim.case.build.passes import passes_of
 from weldsim.case.build.spots import given_welds
+from weldsim.case.checks.inspection import record_warnings
 from weldsim.case.checks.load import gross_stress
 from weldsim.case.checks.material import strength_warnings
 from weldsim.case.checks.mesh import places_of, points_of
@@ -73,6 +75,7 @@ def input_warnings(case: Definition) -> Iterator[str]:
     yield from pooling_warnings(case)
     yield from service_warnings(case)
     yield from named_law_warnings(case)
+    yield from record_warnings(case)
 
 
 def _by_key(case: Definition) -> Iterator[Gauge]:
@@ -143,6 +146,16 @@ def _pass(key: str, weld: Weld) -> Iterator[Gauge]:
 def _conditions(case: Definition) -> Iterator[Gauge]:
     if case.crack:
         yield from flaw_of(case).gauges()
+    if case.inspection:
+        yield (
+            "The greatest length in inspection.flaws",
+            max(row.length for row in case.inspection.flaws),
+            "mm",
+            1,
+            np.inf,
+        )
+        heights = [row.height or row.depth or np.inf for row in case.inspection.flaws]
+        yield "The least height in inspection.flaws", min(heights), "mm", 0.1, np.inf
     if case.classical:
         yield "classical.endurance_limit", case.classical.endurance_limit, "MPa", 1, np.inf
     if case.residual and case.residual.profile:
@@ -208,7 +221,10 @@ def named_law_warnings(case: Definition) -> Iterator[str]:
         )
     law = law_of(given.model_dump(exclude_none=True))
     highest = law.threshold + law.threshold_slope * law.high_ratio
-    if highest > 1.01 * THRESHOLD and (case.survey or (case.crack and case.crack.a < SHALLOW)):
+    depths = [case.crack.a] if case.crack else []
+    if case.inspection:
+        depths = [flaw.height for flaw in record_of(case).singles]
+    if highest > 1.01 * THRESHOLD and (case.survey or min(depths, default=np.inf) < SHALLOW):
         yield (
             f"The threshold of {subject} is raised to {highest:.3g} N/mm^1.5. A surface flaw under {SHALLOW:g} mm deep "
             f"may grow at {THRESHOLD:g}, so its life may be overstated."

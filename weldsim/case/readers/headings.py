@@ -57,6 +57,16 @@ _USUAL |= {
     "heat_input": "netheatinput",
     "arc_energy": "grossheatinput",
     "interpass": "(max|maximum)?inter(pass|run)(temp|temperature)?",
+    "id": "(flaw|defect|indication|ind|item)(id|no|nr|number|#|ref)?|no|nr|number|ref|name",
+    "type": "(flaw|defect|indication)type|kind",
+    "height": "((flaw|defect|throughwall)height|throughwall(extent|size)|twe|h)|height,?(h|2a|a/2a|aor2a)",
+    "length": "(flaw|defect|indication)length|l|2c|length,?(l|2c)",
+    "depth": "(flaw|defect|indication)depth",
+    "ligament": "p|ligament,?p",
+    "face": "surface",
+    "position": "x|x(position|location)|(circ|circumferential|cent(re|er)|mid)?(position|pos|location|distance)x?",
+    "start": "start(position|pos|x|distance)|(flaw|defect|x|scan)start",
+    "clock": "o['’]?clock|(o['’]?)?clock(position|pos)",
 }
 
 
