@@ -27,7 +27,7 @@ class MasterCurve(Method):
     poisson_ratio: Constant
 
     key = "master_curve"
-    title = "Structural stress"
+    title = "Master curve's structural stress"
 
     def equivalent(self, membrane: Array, bending: Array, thickness: float) -> Array:
         """Return the equivalent structural stress S of a membrane and a bending stress, in a wall so thick."""

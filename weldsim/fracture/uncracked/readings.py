@@ -10,7 +10,8 @@ from weldsim.fracture.uncracked.field import GAUSS, SweptField
 from weldsim.fracture.uncracked.rounding import Arc
 from weldsim.fracture.uncracked.study import Throat, Wall, WeldFatigueStudy
 
-_SAMPLES = 4  # round a notch, to each point at which its stress is known
+_SPAN = np.pi / 6  # of each piece of the spline that is fitted round a notch
+_SAMPLES = 16  # on each piece
 
 
 def wall_stresses(study: WeldFatigueStudy, field: SweptField, wall: Wall) -> WallStresses:
@@ -79,13 +80,18 @@ def throat_load(study: WeldFatigueStudy, field: SweptField, throat: Throat) -> T
 
 
 def notch_stress(study: WeldFatigueStudy, field: SweptField, arc: Arc, positions: Array) -> Array:
-    """Return the size of the largest principal stress round an arc, at each of these positions along the sweep."""
-    from scipy.interpolate import CubicSpline  # slow to load
+    """Return the size of the largest principal stress round an arc, at each of these positions along the sweep.
+
+    The stress scatters by some per cent from element to element, so its peak is taken from a least-squares spline.
+    """
+    from scipy.interpolate import make_lsq_spline  # slow to load
 
     turns = arc.turn_to(field.surface[0])
     on_arc = np.argsort(turns)[: np.isfinite(turns).sum()]
-    samples = np.linspace(turns[on_arc[0]], turns[on_arc[-1]], _SAMPLES * len(on_arc))
-    stress = CubicSpline(turns[on_arc], _surface_stress(study, field, on_arc, positions))(samples)
+    pieces = max(1, round(arc.angle / _SPAN))
+    knots = np.pad(np.linspace(0, arc.angle, pieces + 1), 3, "edge")
+    samples = np.linspace(turns[on_arc[0]], turns[on_arc[-1]], _SAMPLES * pieces + 1)
+    stress = make_lsq_spline(turns[on_arc], _surface_stress(study, field, on_arc, positions), knots)(samples)
     across, along, shear = np.moveaxis(stress, -1, 0)
     return (np.abs(across + along) / 2 + np.hypot((across - along) / 2, shear)).max(axis=0)
 

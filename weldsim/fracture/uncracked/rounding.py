@@ -38,7 +38,8 @@ class Arc:
         """Return the angle from its first end to each point of shape (..., 2), or NaN if that is not on it."""
         y, z = np.moveaxis(points - self.centre, -1, 0)
         turn = (self.start - np.arctan2(z, y)) % (2 * np.pi)
-        return np.where((np.abs(np.hypot(y, z) / self.radius - 1) < 0.02) & (turn < self.angle), turn, np.nan)
+        is_within = np.abs(turn - self.angle / 2) < self.angle / 2 - 1e-6  # a keyhole's land leaves from its two ends
+        return np.where(is_within & (np.abs(np.hypot(y, z) / self.radius - 1) < 0.02), turn, np.nan)
 
 
 @dataclass(frozen=True)

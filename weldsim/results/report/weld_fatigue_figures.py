@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.tri import Triangulation
 
 from weldsim.results.report.extended_figures import mean_thickness, section_axes
 from weldsim.results.report.plots import Picture, finished, new_axes, to_scale
@@ -115,8 +116,8 @@ def _notch(results: Results) -> Picture:
     axes = new_axes("y, mm", "Radius, mm" if _is_revolved(results) else "z, mm")
     axes.grid(False)
     levels = np.linspace(0, ranges[quads].max() or 1, 13)
-    triangles = np.vstack([quads[:, :3], quads[:, [2, 3, 0]]])
-    filled = axes.tricontourf(points[:, 0], points[:, 1], ranges, levels, triangles=triangles, cmap="YlOrRd")
+    triangles = Triangulation(points[:, 0], points[:, 1], np.vstack([quads[:, :3], quads[:, [2, 3, 0]]]))
+    filled = axes.tricontourf(triangles, ranges, levels, cmap="YlOrRd")
     axes.add_collection(PolyCollection(list(points[quads]), facecolors="none", edgecolors="#00000040", linewidths=0.3))
     axes.plot([], [], " ", label=f"place {worst['place']}")
     low = centre - reach

@@ -6,7 +6,7 @@ from weldsim.results.report.statements import LIFE, Headline, Number, Summary
 from weldsim.results.report.survey_headlines import PLACE_NAMES, where
 
 METHOD_NAMES = {"nominal": "nominal", "hot_spot": "hot spot", "notch": "notch", "master_curve": "master curve"}
-_USUAL = 0.005  # the numerical error of a stress; that of a life is three times as much
+_USUAL = 0.01  # the numerical error of a stress; that of a life is three times as much
 
 
 def methods_in(summary: Summary) -> list[str]:

@@ -40,6 +40,8 @@ def result_warnings(
     yield from _unseen(study, places, lives)
     yield from _other_stresses(study, walls, lives)
     yield from _disturbed(study, lives)
+    if study.service.misalignment:
+        yield from _misalignment(study, walls)
     for method, found in lives.items():
         if isinstance(method, NotchStress) and not method.least_factor:
             yield from _mild_notch(study, places, found)
@@ -173,6 +175,18 @@ def _disturbed(study: WeldFatigueStudy, lives: Lives) -> Iterator[str]:
                 "that were free. Move it further from the weld."
             )
             return
+
+
+def _misalignment(study: WeldFatigueStudy, walls: Sequence[WallStresses]) -> Iterator[str]:
+    """Yield a warning if the misalignment has no membrane stress to act on, or acts on another wall than its own."""
+    pulled = max(walls, key=lambda wall: np.abs(wall.nominal_membrane).max())
+    if np.abs(pulled.nominal_membrane).max() < 0.01 * _highest(study, walls):
+        yield "The misalignment hardly changes the S-N lives, as there is no membrane stress across the welds."
+    elif not np.isclose(pulled.thickness, study.solid.thickness):
+        yield (
+            f"The misalignment acts on a web of {pulled.thickness:.3g} mm, and an offset or an angle is turned into "
+            f"bending with the main plate's {study.solid.thickness:.3g} mm. Check that misalignment.k_m is the web's."
+        )
 
 
 def _mild_notch(study: WeldFatigueStudy, places: Sequence[WeldPlace], lives: Sequence[PlaceLife]) -> Iterator[str]:
