@@ -1,7 +1,6 @@
 """The page in a real browser, on the screen and on paper, and the fields in VTK, on which ParaView is built."""
 
 import io
-import re
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -150,7 +149,7 @@ def test_an_assessment_prints_on_a4_with_its_verdict_first_and_every_step(browse
     text = " ".join(line for lines in sheets for line in lines)
     parts = results.summary["calculation"].values()
     steps = {f"3.{i}.{j}": step for i, part in enumerate(parts, 1) for j, step in enumerate(part["steps"], 1)}
-    assert re.findall(r"(?<![\d.])3\.\d+\.\d+(?= )", text) == list(steps)
+    assert [word for word in text.split() if word in steps] == list(steps)
     assert all(f"= {stated(step['value'])}" in text for step in steps.values())
     for lines in sheets:  # a table that goes on to another page has its header there
         if first := next((at for at, line in enumerate(lines) if line.split()[0] in steps), None):

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from weldsim.case.echo import echo
 from weldsim.case.schema.definition import Definition
 from weldsim.results.report.plots import STYLE, Picture
-from weldsim.results.report.typesetting import breakable, css_text, dotted, typeset
+from weldsim.results.report.typesetting import breakable, css_text, dotted, fitting_scale, typeset
 
 
 def render(template: str, **values: Any) -> bytes:
@@ -19,6 +19,7 @@ def render(template: str, **values: Any) -> bytes:
         loader=PackageLoader("weldsim.results", "report"), autoescape=True, undefined=StrictUndefined
     )
     templates.filters |= {"typeset": typeset, "breakable": breakable, "dotted": dotted, "css_text": css_text}
+    templates.filters["fitting_scale"] = fitting_scale
     return templates.get_template(template).render(values).encode(errors="replace")  # a folder's name may be no text
 
 

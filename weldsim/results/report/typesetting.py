@@ -4,6 +4,8 @@ Every character is escaped, and every one stays in the markup's text, so that a 
 """
 
 import re
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from markupsafe import Markup, escape
 
@@ -11,6 +13,8 @@ _NAME = r"[^\W\d]\w*"
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-−+]?\d+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|.", re.DOTALL)
 _LONG_WORD = re.compile(r"(\S{22,})")
+_LEAST_OF_A_LONG_WORD = 8 * "x"
+_LINE = 84  # digits of a wide font across the printed page, at the usual size
 
 
 def typeset(formula: str) -> Markup:
@@ -59,6 +63,15 @@ def breakable(text: str) -> Markup:
         Markup('<span class="long">{}</span>').format(piece) if index % 2 else piece
         for index, piece in enumerate(pieces)
     )
+
+
+def fitting_scale(rows: Iterable[Sequence[str]]) -> float:
+    """Return the largest size of type, as a share of the usual one, at which a table's words fit across A4 unbroken."""
+    widths = [
+        max((len(word) for cell in column for word in _LONG_WORD.sub(_LEAST_OF_A_LONG_WORD, cell).split()), default=0)
+        for column in zip_longest(*rows, fillvalue="")
+    ]
+    return min(1.0, _LINE / (sum(widths) + len(widths) or 1))
 
 
 def dotted(text: str) -> Markup:
