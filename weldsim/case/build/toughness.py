@@ -106,6 +106,8 @@ def toughness_warnings(case: Definition) -> Iterator[str]:
 
 
 def _may_be_ferritic(case: Definition) -> bool:
+    if case.material.library or case.material.ferritic:
+        return case.material.ferritic
     low, high = _FERRITIC_MODULI
     expansion = case.material.expansion
     table = expansion and (expansion.secant or expansion.instantaneous)

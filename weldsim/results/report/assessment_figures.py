@@ -20,7 +20,8 @@ def assessment_pictures(results: Results) -> Iterator[Picture]:
     tolerable = value_at(results.summary, "assessment.tolerable")
     if tolerable and any("c_mm" in flaw for flaws in tolerable["now"].values() for flaw in flaws):
         yield _tolerable(results, tolerable)
-    if "assessment/residual/position" in results.names:
+    lines = [results.array(name) for key in _STRESSES if (name := f"assessment/residual/{key}") in results.names]
+    if lines and np.nanmax(lines) > np.nanmin(lines):  # one uniform stress needs no figure
         yield _stresses(results)
 
 

@@ -153,6 +153,7 @@ def assumptions(case: Definition, appraisal: Appraisal) -> Iterator[str]:
         "stress is primary, and the residual stress is secondary. Ductile tearing is not counted on."
     )
     yield "The parent metal's strengths and one toughness hold all along the front, in the weld metal and the HAZ too."
+    yield "The verdict rounds its reserves and lives down, and the results round them to the nearest."
     if assumption := sole_assumption(case):
         relaxed = " The load relaxes it on the FAD, but not in fatigue." if assumption.relaxation else ""
         yield f"The residual stress is the one that a code assumes: {assumption.words}.{relaxed}"
