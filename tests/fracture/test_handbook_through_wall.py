@@ -43,14 +43,14 @@ def along_y(stress):
 def test_an_eccentric_crack_in_a_plate_has_the_secant_of_its_nearer_side(z):
     # sec(π 40 / 160) = √2, and bending of either sign counts in full.
     found = k_of(PLATE, [320, 0, z], 40, {"stress": 100, "bending": -30})
-    assert found == pytest.approx(1.06 * 130 * 2**0.25 * root(40) * 1.0057, rel=1e-4)  # √(1 + 2.6 (40/300)² / 4)
+    assert found == pytest.approx(1.07 * 130 * 2**0.25 * root(40) * 1.0057, rel=1e-4)  # √(1 + 2.6 (40/300)² / 4)
 
 
 @pytest.mark.parametrize(
     ("length", "a", "isida"), [(200, 20, 1.055), (200, 50, 1.334), (140, 50, 1.619), (80, 20, 1.256), (80, 40, 1.84)]
 )
 def test_a_short_plate_raises_k_as_isida_has_it(length, a, isida):
-    found = k_of({"kind": "plate", "size": [200, length, 5]}, [100, 0, 5], a) / (1.06 * 100 * root(a))
+    found = k_of({"kind": "plate", "size": [200, length, 5]}, [100, 0, 5], a) / (1.07 * 100 * root(a))
     assert isida * 0.995 < found < isida * 1.08  # his values are recalled
 
 
@@ -106,7 +106,7 @@ def test_a_band_of_residual_stress_across_a_wide_plate_has_the_k_of_the_weight_f
     wide = {"kind": "plate", "size": [2000, 5000, 10]}
     band = along_y(lambda x, y, z: 100 * np.exp(-(((x - 1000) / 20) ** 2)))
     exact = 100 * root(40) * np.exp(-2) * np.i0(2)
-    assert peak_of(through(wide, [1000, 0, 10], 40), band).k_res.item() == pytest.approx(1.06 * exact, rel=0.005)
+    assert peak_of(through(wide, [1000, 0, 10], 40), band).k_res.item() == pytest.approx(1.07 * exact, rel=0.005)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -130,7 +130,7 @@ def test_a_profile_that_ends_with_the_growth_lasts_the_whole_life():
 
 def test_a_crack_at_a_lap_joints_toe_has_the_bending_of_the_plates_offset():
     bending = 600 * 153 / 360  # 6 σ times the share of the whole length that lies beyond the toe
-    expected = 1.06 * (100 + bending) * root(10) / np.cos(np.pi / 6) ** 0.5
+    expected = 1.07 * (100 + bending) * root(10) / np.cos(np.pi / 6) ** 0.5
     assert [k_of(LAP, at, 10) for at in ([30, 0, 10], [30, -54, 10])] == pytest.approx([expected] * 2)
 
 
@@ -204,14 +204,14 @@ TOP = [0, 0, 105]
 def test_the_formula_covers_the_greatest_k_along_a_meshed_front(compare, what, case, field, most):
     k, k_res = meshed(case, field)
     found = peak_of(case, field)
-    print(
-        what, found.k_i.item() / k.max(), found.k_i.item() / worse_mean(k), field and found.k_res.item() / k_res.max()
-    )
     against = "weldsim's finite elements"
     known = {"known_miss": "It errs on the high side", "bound": most} if most > 0.05 else {}
     what = f"A crack through {what}"
     compare("Handbook K", f"{what}: K", f"{against}, at their greatest", found.k_i.item(), k.max(), rel=0.05, **known)
-    assert found.k_i.item() > 0.99 * k.max() > 0.99 * worse_mean(k)  # the stations scatter by 1 %
+    assert found.k_i.item() > 0.99 * k.max()  # the stations scatter by 1 %
+    if worse_mean(k) > 0.8 * k.max() and "bending" not in case["load"]:
+        high = {"known_miss": "It stands for the greatest K along the front", "bound": most + 0.1}
+        compare("Handbook K", f"{what}: K", f"{against}, as a mean", found.k_i.item(), worse_mean(k), rel=0.05, **high)
     if field:
         why = "The greatest K of each part of the stress are added, and bending counts in full"
         high = {"known_miss": why, "bound": 0.6}
@@ -226,7 +226,6 @@ def test_a_crack_along_a_toe_covers_the_meshed_mean_and_warns_of_the_weld(compar
     case = through(geometry, TOE, 20)
     k, _ = meshed(case)
     found = peak_of(case).k_i.item()
-    print(found / k.max(), found / worse_mean(k))
     assert found > worse_mean(k)
     assert "takes a flush wall" in study_of(case).crack.caveats[0]
     low = {"known_miss": "It is low at the toe's own corner, and the run warns", "bound": 0.1}

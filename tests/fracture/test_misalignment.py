@@ -157,7 +157,8 @@ def test_a_meshed_crack_takes_the_bending_on_its_ends(geometry, crack, bending, 
     assert reference_of(case) == pytest.approx(reference_of(worse))
 
 
-def test_it_shortens_the_life_and_acts_on_the_design_load():
+@pytest.mark.verify
+def test_it_acts_on_the_life_and_on_the_design_load():
     sections = {"growth": {"law": LAW, "until_a": 6}, "assessment": {"toughness": 80, "design_load": {"stress": 200}}}
     offset = weldsim.solve(cracked(PLATE, SURFACE, PULLED, **sections, **OFFSET)).summary
     sections["assessment"]["design_load"]["bending"] = 60
@@ -175,7 +176,11 @@ ANGLE = {"angle": 1, "span": 400}
 @pytest.mark.parametrize(
     ("case", "keys", "complaint"),
     [
-        (cracked(PIPE, {"at": BORE, "a": 2, "c": 4} | MESHED, PULLED), {"offset": 1}, "a meshed crack in a pipe"),
+        (
+            cracked(PIPE, {"kind": "extended", "at": BORE, "a": 2} | MESHED, PULLED),
+            {"offset": 1},
+            "a meshed crack in a pipe",
+        ),
         (cracked(PIPE, {"at": BORE, "a": 2, "c": 4, "rotation": 90}, {"pressure": 5}), {"offset": 1}, "an axial flaw"),
         (cracked(None, TABLE, PULLED), {"offset": 1}, "the crack of a table of Y"),
         (SPECIMEN, {"k_m": 1.2}, "the crack of a ct"),
@@ -196,7 +201,13 @@ def test_misalignment_that_cannot_act_is_refused(case, keys, complaint):
 
 
 def test_a_survey_refuses_it_and_any_case_may_say_that_there_is_none():
-    survey = {"format": 1, "geometry": TEE, "material": STEEL, "load": PULLED | {"ratio": 0}, "survey": {"a": 1, "c": 2}}
+    survey = {
+        "format": 1,
+        "geometry": TEE,
+        "material": STEEL,
+        "load": PULLED | {"ratio": 0},
+        "survey": {"a": 1, "c": 2},
+    }
     survey["growth"] = {"law": LAW, "until_a": 5}
     with pytest.raises(weldsim.CaseError, match="misalignment: cannot act on a survey"):
         weldsim.load_case(survey | OFFSET)

@@ -221,13 +221,13 @@ def named(value):
 
 @pytest.mark.parametrize(("family", "takes_misalignment"), FAMILIES, ids=named)
 def test_the_steps_give_the_solvers_values_and_follow_from_their_printed_numbers(family, takes_misalignment):
-    check_family(family, takes_misalignment, range(4))
+    check_family(family, takes_misalignment, range(2))
 
 
 @pytest.mark.verify
 @pytest.mark.parametrize(("family", "takes_misalignment"), FAMILIES + MESHED, ids=named)
 def test_they_do_so_in_many_more_cases_and_for_meshed_cracks(family, takes_misalignment):
-    check_family(family, takes_misalignment, range(4, 10 if family[0] is meshed else 60))
+    check_family(family, takes_misalignment, range(2, 10 if family[0] is meshed else 60))
 
 
 @pytest.mark.verify
@@ -244,7 +244,7 @@ def test_a_meshed_crack_that_has_broken_through_has_the_steps_of_a_through_crack
     growth = {"law": {"kind": "paris", "C": 1e-11, "n": 3, "rate_unit": "m/cycle", "K_unit": "MPa m^0.5"}}
     growth |= {"until_a": 40, "breakthrough": True}
     crack = crack | {"a": 4, "c": 6, "solution": "finite_element"}
-    case = weldsim.load_case(cracked(geometry, crack, PULLED | {"bending": -30}, growth=growth))._definition
+    case = weldsim.load_case(cracked(geometry, crack, PULLED | {"bending": 30}, growth=growth))._definition
     for sizes in ({"a": 4, "c": 6, "c_back": 0}, {"a": 20, "c": 30, "c_back": 12}):
         sheet = sheet_with(sizes)
         work_out_reference(sheet, case, case.load, sizes)

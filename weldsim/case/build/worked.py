@@ -57,7 +57,8 @@ def work_out_reference(sheet: Calculation, case: Definition, load: Load, sizes: 
 def _with_load(sheet: Calculation, case: Definition, load: Load, sizes: Mapping[str, float]) -> Working:
     """Return the sheet with the symbols that every formula starts from."""
     working = Working(sheet)
-    joint = flaw_of(case).joint
+    flaw = flaw_of(case)
+    joint = flaw.joint
     history = misaligned(case, load)
     for name in ("a", "c"):
         if name in sizes and not (name in sheet and np.isclose(sheet[name], sizes[name], rtol=1e-6, atol=0)):
@@ -76,7 +77,7 @@ def _with_load(sheet: Calculation, case: Definition, load: Load, sizes: Mapping[
     if history.force and joint.nominal_stress(history):
         working.given("A", "Section of a plate", joint.loaded_area, "mm²", "geometry")
         working.derived("σ_m", "Membrane stress", "P / A", "MPa")
-    elif "stress" in flaw_of(case).load_keys.amounts:
+    elif "stress" in flaw.load_keys.amounts:
         working.given("σ_m", "Membrane stress", history.stress, "MPa", source("stress"))
     bending = history.bending - history.folded
     if bending and joint.pipe_radius:

@@ -16,8 +16,9 @@ from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.fracture.handbook.embedded import EmbeddedCrack
 from weldsim.fracture.handbook.extended import ExtendedBuriedCrack
 from weldsim.fracture.handbook.influence import LEAST_BORE
-from weldsim.fracture.handbook.pipe import AxialFlaw, CircumferentialFlaw, RingFlaw
+from weldsim.fracture.handbook.pipe import AxialFlaw
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.fracture.handbook.round_pipe import CircumferentialFlaw, RingFlaw
 from weldsim.fracture.handbook.site import Site
 from weldsim.fracture.handbook.through_pipe import AxialThroughCrack, CircumferentialThroughCrack
 from weldsim.materials.curve import Curve

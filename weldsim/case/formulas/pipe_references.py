@@ -55,7 +55,9 @@ class PartThroughReference:
 
     def work_out(self, sheet: Working, sizes: Mapping[str, float], length: str = "a") -> Formula:
         """Add the steps of the branch that governs."""
-        c = sheet.given("c", "Flaw's half-length", sizes.get("c", self.aspect * sizes["a"]), "mm", "crack.c")
+        c = sizes.get("c", self.aspect * sizes["a"])
+        if "c" not in sizes:
+            sheet.given("c", "Flaw's half-length, in its first shape", c, "mm", "crack.c")
         collapse = self._collapse(np.array(sizes["a"]), np.array(c))
         self.pipe.work_out(sheet)
         round_it, along_it = _projected(sheet, "c", self.obliquity)

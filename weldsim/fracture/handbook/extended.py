@@ -107,9 +107,8 @@ class ExtendedBuriedCrack(HandbookCrack):
     def k_i(self, a: Array, c: Array, angle: float) -> Array:
         """Return K_I at the tip that the load opens further."""
         width = 2 * self.depth
-        senses = (1, -1) if self.misalignment else (0,)
-        greater = np.max([at_centre_crack(self._total(1, sense), a, width) for sense in senses], axis=0)
-        lesser = -np.max([at_centre_crack(self._total(-1, sense), a, width) for sense in senses], axis=0)
+        greater = np.maximum(*(at_centre_crack(self._total(1, sense), a, width) for sense in (1, -1)))
+        lesser = -np.maximum(*(at_centre_crack(self._total(-1, sense), a, width) for sense in (1, -1)))
         return more_opened(greater, lesser, self.ratio)[:, None]
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:

@@ -49,11 +49,14 @@ def surface_crack(a: Array, c: Array, thickness: float, width: float, angle: Arr
     return tension, tension * (at_surface + (at_depth - at_surface) * np.abs(sin) ** (0.2 + r + 0.6 * depth))
 
 
-def work_out_tension(sheet: Working, angle: float) -> None:
-    """Add `Q` and `F_s`, with which `surface_crack` has K = F_s σ √(πa/Q). It needs a, c, t and the width `W_e`."""
+def work_out_tension(sheet: Working, angle: float, is_long: bool) -> None:
+    """Add `Q` and `F_s`, with which `surface_crack` has K = F_s σ √(πa/Q). It needs a, c, t and the width `W_e`.
+
+    `angle` is the point's parametric one, and `is_long` says whether a ≤ c.
+    """
     sheet.given("φ", "Parametric angle of the point, from the surface", angle, "rad", "")
     sheet.derived("x", "Share of the wall that the flaw takes", "a / t")
-    if sheet["a"] <= sheet["c"]:
+    if is_long:
         sheet.derived("r_a", "Aspect ratio", "a / c")
         first = "1.13 - 0.09 * r_a"
         second = "0.89 / (0.2 + r_a) - 0.54"
@@ -76,9 +79,8 @@ def work_out_tension(sheet: Working, angle: float) -> None:
     sheet.derived("F_s", "Boundary factor in tension", "(M_1 + M_2 * x**2 + M_3 * x**4) * g * f_φ * f_w", "", SOURCE)
 
 
-def work_out_bending(sheet: Working) -> None:
+def work_out_bending(sheet: Working, is_long: bool) -> None:
     """Add `H`, K in bending over K in tension, at the surface or the deepest point. It follows `work_out_tension`."""
-    is_long = sheet["a"] <= sheet["c"]
     if not sheet["φ"]:
         long = "1 - (0.34 + 0.11 * r_a) * x"
         short = "1 - (0.04 + 0.41 * r_a) * x + (0.55 - 1.93 * r_a**0.75 + 1.38 * r_a**1.5) * x**2"

@@ -1,4 +1,4 @@
-"""Surface flaws in a pipe: circumferential, axial, and all round. Lengths are in mm, and stresses in MPa."""
+"""What the surface flaws in a pipe share, and the axial one. Lengths are in mm, and stresses in MPa."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -7,21 +7,19 @@ from typing import ClassVar
 import numpy as np
 
 from weldsim.core.arrays import Array
-from weldsim.fracture.handbook.crack import HandbookCrack, Line, more_opened, positions_along
+from weldsim.fracture.handbook.crack import HandbookCrack, Line, positions_along
 from weldsim.fracture.handbook.influence import DEEPEST, Influence, InfluenceTable, influence_table
 from weldsim.fracture.handbook.pipe_wall import UNPRESSED, LoadedPipe
 from weldsim.fracture.handbook.site import Site
 from weldsim.fracture.handbook.steps import Stepper
-from weldsim.fracture.handbook.toe import Toe, work_out_toe
+from weldsim.fracture.handbook.toe import Toe
 from weldsim.fracture.handbook.weights import at_mouth, at_tip, tip_weights
 from weldsim.fracture.handbook.working import ROOT_PI_A, Formula, Working, summed
 from weldsim.fracture.transfer import StressField
 
-_THINNEST_RING = 300  # R_i / t, up to which a ring's coefficients are checked
-
 
 @dataclass
-class _PipeFlaw(HandbookCrack):
+class PipeFlaw(HandbookCrack):
     """A flaw from the bore or from the outside of a pipe."""
 
     pipe: LoadedPipe
@@ -98,7 +96,7 @@ class _PipeFlaw(HandbookCrack):
 
 
 @dataclass
-class _SemiEllipse(_PipeFlaw):
+class SemiEllipse(PipeFlaw):
     """A semi-elliptical flaw, with K at the surface and at its deepest point."""
 
     points: ClassVar[Mapping[str, str]] = {"_surface": "c", "_deepest": "a"}
@@ -112,7 +110,7 @@ class _SemiEllipse(_PipeFlaw):
         surface, deepest = self._influences(a, c)
         scale = np.sqrt(np.pi * a)
         at_surface = at_mouth(line, a, scale * surface.uniform, scale * (surface.uniform - surface.linear))
-        return np.column_stack([at_surface, _at_deepest(line, a, deepest)])
+        return np.column_stack([at_surface, at_deepest(line, a, deepest)])
 
     def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
         """Return K_res by weight functions."""
@@ -147,7 +145,7 @@ class _SemiEllipse(_PipeFlaw):
 
 
 @dataclass
-class AxialFlaw(_SemiEllipse):
+class AxialFlaw(SemiEllipse):
     """A semi-elliptical flaw along the pipe, which the hoop stress opens."""
 
     longest: float = np.inf  # the largest c that keeps it clear of the pipe's ends
@@ -175,7 +173,7 @@ class AxialFlaw(_SemiEllipse):
         sizes = np.array([[a], [c]])
         uniform = self._influences(*sizes)[point].uniform.item()
         sheet.given("G_0", "Influence coefficient of a uniform stress", uniform, "", self._read_at(a, c))
-        of_hoop = self.k_i(*sizes, angle)[0, point] / np.sqrt(np.pi * a) - uniform * self._face_pressure
+        of_hoop = self.k_i(sizes[0], sizes[1], angle)[0, point] / np.sqrt(np.pi * a) - uniform * self._face_pressure
         meaning = "K of the hoop stress as it varies with the depth, over K of a uniform σ_θ"
         sheet.given("g_θ", meaning, of_hoop / (uniform * hoop), "", "the weight function of those coefficients")
         return Formula(f"G_0 * {summed([('g_θ * σ_θ', True), ('p', self._face_pressure)])} * {ROOT_PI_A}")
@@ -188,123 +186,7 @@ class AxialFlaw(_SemiEllipse):
         }
 
 
-@dataclass
-class CircumferentialFlaw(_SemiEllipse):
-    """A semi-elliptical flaw round the pipe, which the axial stress opens. Its c is measured along the surface."""
-
-    ratio: float = 0  # the load ratio R, which decides the worse of its two ends
-
-    _formula = "Chapuliot's influence coefficients for a circumferential flaw"
-
-    def _parts(self, a: Array, c: Array) -> tuple[Array, Array]:
-        """Return K_I over √(πa) at both points, and the part at the surface that is odd along the flaw."""
-        pipe = self.pipe
-        surface, deepest = self._influences(a, c)
-        clock = pipe.clock_angle(self.site.origin.tolist())
-        uniform = np.column_stack([surface.uniform, deepest.uniform])
-        bent = np.array([surface.bending, deepest.bending]).T
-        magnified = self.toe.factors(a, c) if self.toe else np.ones((2, *uniform.shape))
-        in_wall = magnified[1] * np.column_stack(
-            [each.in_wall_bending(a / pipe.thickness) for each in (surface, deepest)]
-        )
-        k = magnified[0] * (pipe.tension * uniform + self._bending * np.cos(clock) * bent)
-        k += self._face_pressure * uniform + pipe.wall_bending(clock) * in_wall
-        # Away from the top, bending has a part that is odd along the flaw. Its value at the ends errs on the high side.
-        at_ends = self._bending * np.sin(clock) * np.sin(c / self._mouth_radius)
-        return k, at_ends * (magnified[0] * uniform + pipe.misalignment * in_wall)[:, 0]
-
-    def k_i(self, a: Array, c: Array, angle: float) -> Array:
-        """Return K_I of the tension, the bending at its clock position, misalignment and the pressure on its faces."""
-        k, odd = self._parts(a, c)
-        k[:, 0] = more_opened(k[:, 0] + odd, k[:, 0] - odd, self.ratio)
-        return k * np.sqrt(np.pi * a)[:, None]
-
-    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
-        """Add the steps of `k_i`."""
-        pipe = self.pipe
-        sizes = np.array([[a], [c]])
-        if pipe.bending:
-            pipe.work_out_clock(sheet, self.site.origin.tolist())
-        toe = work_out_toe(sheet, self.toe, a, c, point, bool(pipe.misalignment))
-        terms = self._work_out_terms(sheet, self._influences(*sizes)[point], self._read_at(a, c), "cos(ψ)", toe)
-        k, odd = self._parts(*sizes)
-        if point or abs(odd.item()) < 1e-9:
-            return Formula(f"{terms} * {ROOT_PI_A}")
-        sign = "" if more_opened(k[:, 0] + odd, k[:, 0] - odd, self.ratio) == k[:, 0] + odd else "-"
-        change = f"{sign}σ_gf * sin(ψ) * sin(c / {'R_o' if self.is_outside else 'R_i'})"
-        sheet.derived("σ_end", "Change of the global bending, from the flaw's centre to its worse end", change, "MPa")
-        factor = summed([(f"{toe[0]}G_0", True), (f"{toe[1]}G_b * (k_m - 1)", pipe.misalignment)])
-        return Formula(f"({terms} + {factor} * σ_end) * {ROOT_PI_A}")
-
-    def _limits(self, a: float, c: float) -> dict[str, float]:
-        half_way = np.pi * self._mouth_radius / 2
-        return super()._limits(a, c) | {"a flaw that runs up to half way round": c / half_way}
-
-    def range_warnings(self, a: Array, c: Array) -> Iterator[str]:
-        """Yield a warning where the flaw's shape is beyond the table, or its K may be greatest between its points."""
-        yield from super().range_warnings(a, c)
-        if (aspect := (c / a).max()) > 1.001 * self._table.longest:
-            yield (
-                f"The coefficients hold for c/a up to {self._table.longest:g}, and here it is {aspect:.3g}. Beyond, "
-                "they are interpolated towards a ring's at the deepest point, and extrapolated at the surface."
-            )
-        clock = self.pipe.clock_angle(self.site.origin.tolist())
-        along = clock + np.linspace(-1, 1, 21) * c.max() / self._mouth_radius
-        stress = self.pipe.tension + self._bending * np.cos(along) + self._face_pressure
-        opening = np.maximum(stress, self.ratio * stress)
-        if opening.max() > 1.25 * max(opening[10], 0) and opening.max() > 0:
-            yield (
-                "The bending stress is much higher at one side of the flaw than at its centre, so K may be greatest "
-                "between the surface and the deepest point. Solve the crack by finite elements."
-            )
-
-
-@dataclass
-class RingFlaw(_PipeFlaw):
-    """A flaw of one depth all round the pipe. Its K is that where the bending opens it most."""
-
-    _formula = "Chapuliot's influence coefficients for a full ring"
-
-    def k_i(self, a: Array, c: Array, angle: float) -> Array:
-        """Return K_I of the tension, the bending, misalignment, and the pressure on the faces of a flaw in the bore."""
-        pipe = self.pipe
-        ring = self._table.ring(a / pipe.thickness)
-        assert ring.bending is not None
-        magnified = self.toe.factors(a, c)[..., 1] if self.toe else np.ones(2)
-        k = magnified[0] * (pipe.tension * ring.uniform + abs(self._bending) * ring.bending)
-        k += magnified[1] * pipe.wall_bending(pipe.worst_clock) * ring.in_wall_bending(a / pipe.thickness)
-        return ((k + self._face_pressure * ring.uniform) * np.sqrt(np.pi * a))[:, None]
-
-    def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
-        """Add the steps of `k_i`."""
-        pipe = self.pipe
-        if pipe.bending:
-            sheet.given("ψ", "Angle from the top at which the bending opens it most", pipe.worst_clock, "rad")
-        toe = work_out_toe(sheet, self.toe, a, c, 1, bool(pipe.misalignment))
-        ring = self._table.ring(np.array([a / pipe.thickness]))
-        return Formula(f"{self._work_out_terms(sheet, ring, self._read_at(a), 'cos(ψ)', toe)} * {ROOT_PI_A}")
-
-    def k_res(self, line: Line | None, a: Array, c: Array) -> Array | float:
-        """Return K_res by a weight function, for a stress that is the same all round."""
-        return _at_deepest(line, a, self._table.ring(a / self.pipe.thickness))[:, None] if line else 0.0
-
-    def ligaments(self, a: Array, c: Array) -> Array:
-        """Return the wall that is left ahead of the crack."""
-        return self.pipe.thickness - a[:, None]
-
-    def range_warnings(self, a: Array, c: Array) -> Iterator[str]:
-        """Yield a warning for a very thin pipe, and the limits of the toe's factors that the crack is beyond."""
-        if self.toe:
-            yield from self.toe.range_warnings(a, c)
-        if (bore := self.pipe.bore / self.pipe.thickness) > _THINNEST_RING:
-            yield f"A ring's coefficients are checked up to R_i/t = {_THINNEST_RING}, and here it is {bore:.0f}."
-
-    def warnings(self, field: StressField | None, a: float, c: float) -> Iterator[str]:
-        """Yield a warning if the residual stress varies round the pipe."""
-        return self.site.residual_warnings(field, np.linspace(0, a, 21), np.pi * self._mouth_radius)
-
-
-def _at_deepest(line: Line, a: Array, influence: Influence) -> Array:
+def at_deepest(line: Line, a: Array, influence: Influence) -> Array:
     """Return K_I at the deepest point for the stress along the `line`, by a weight function with these coefficients."""
     assert influence.quadratic is not None
     uniform = influence.uniform

@@ -53,10 +53,10 @@ class SurfaceCrack(HandbookCrack):
     def work_out(self, sheet: Working, a: float, c: float, angle: float, point: int) -> Formula:
         """Add the steps of `k_i`."""
         sheet.given("W_e", "Twice the distance to the plate's nearer side", self.width, "mm", "crack.at and geometry")
-        work_out_tension(sheet, ANGLES[point])
+        work_out_tension(sheet, ANGLES[point], a <= c)
         is_bent = bool(self.bending or self.misalignment)
         if is_bent:
-            work_out_bending(sheet)
+            work_out_bending(sheet, a <= c)
         in_tension, in_bending = work_out_toe(sheet, self.toe, a, c, point, is_bent)
         sign = "" if self.mouth[2] > self.thickness / 2 else "-"
         terms = [

@@ -120,8 +120,8 @@ class CircumferentialThroughCrack(_PipeThroughCrack):
         A pipe that is too thin takes the factor of the thinnest in range, at the same shell parameter a / √(R t).
         """
         logarithm = np.log10(self.thickness / self.pipe.mean_radius * self._thinness)
-        terms = [1, *(np.polyval(row[::-1], logarithm) for row in _TAKAHASHI)]
-        factor = np.polyval(terms[::-1], a / self._radius / np.pi * np.sqrt(self._thinness))
+        share = a / self._radius / np.pi * np.sqrt(self._thinness)
+        factor = 1 + sum(np.polyval(row[::-1], logarithm) * share**n for n, row in enumerate(_TAKAHASHI, 1))
         return np.maximum(factor, 1) * np.sqrt(self.pipe.mean_radius / self._radius)
 
     def _at_tips(self, a: Array) -> tuple[Array, Array]:

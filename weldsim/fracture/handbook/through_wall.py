@@ -21,8 +21,10 @@ from weldsim.materials.curve import Curve
 _LEVELS, _WEIGHTS = np.polynomial.legendre.leggauss(8)  # from −1 to 1 through the wall
 _STAGGER = 1e-7  # mm along the line, from one level of a station to the next
 _REACH = 0.75  # K of a stress that is self-balanced through the wall, over its peak times √t
+_DECAY = 0.5  # of the thickness, behind a front, within which that stress acts on it
+_BEHIND = ((np.arange(8) + 0.5) / 8) ** 2  # shares of that distance, which weight the stress as 1 / √x
 _ANGLES = np.pi * (np.arange(64) + 0.5) / 64  # x = a cos of these, for the mean that the crack's opening weights
-_PLATE_FRONT = 1.06  # the middle of the wall is in plane strain, and has more K than a plane solution
+_PLATE_FRONT = 1.07  # the middle of the wall is in plane strain, and has more K than a plane solution
 
 FRONT_FACTOR = "Greatest K along the front, over the formula's"
 BY_MESHES = "fitted to weldsim's meshed cracks"
@@ -87,14 +89,19 @@ class ThroughWallCrack(HandbookCrack):
         membrane = stress @ _WEIGHTS / 2
         bending = stress @ (1.5 * _WEIGHTS * _LEVELS)
         rest = (stress - membrane[:, None] - np.outer(bending, _LEVELS)).max(axis=1)
-        of_membrane, of_bending, of_rest = (
-            at_centre_crack(Curve(stations, each), a, self._width) for each in (membrane, np.abs(bending), rest)
-        )
+        of_membrane = at_centre_crack(Curve(stations, membrane), a, self._width)
+        of_bending = at_centre_crack(Curve(stations, np.abs(bending)), a, self._width)
         opening = 2 * np.mean(Curve(stations, membrane)(np.outer(a, np.cos(_ANGLES))) * np.sin(_ANGLES) ** 2, axis=1)
         uniform = at_centre_crack(np.ones_like, a, self._width)
         k = of_membrane + (self._raised(a) - 1) * np.maximum(opening, 0) * uniform
         k = np.maximum(k, self._front_factor(a) * k)  # where the stress shuts the crack, the factor would shut it more
-        return (k + of_bending + of_rest * np.minimum(_REACH * np.sqrt(self.thickness / (np.pi * a)), 1))[:, None]
+        return (k + of_bending + self._k_near_fronts(Curve(stations, rest), a))[:, None]
+
+    def _k_near_fronts(self, peak: Line, a: Array) -> Array:
+        """Return K of a stress that is self-balanced through the wall, from its `peak` along the crack."""
+        behind = a[:, None] - np.outer(np.minimum(_DECAY * self.thickness, 2 * a), _BEHIND)
+        stress = np.maximum(peak(behind).mean(axis=1), peak(-behind).mean(axis=1))
+        return stress * np.minimum(_REACH * np.sqrt(self.thickness), np.sqrt(np.pi * a))
 
 
 def _held_one_station_on(stress: Array) -> Array:
