@@ -87,6 +87,15 @@ def flaw(reference: float) -> None:
     row(f"{seconds:.0f}", f"{seconds / reference:.2f}", 2, gigabytes("pipe_flaw"))
 
 
+def toe(reference: float) -> None:
+    """Print the time of a T joint on 2 ranks, from the torch to its S-N and crack lives, over the `reference` time."""
+    for case in ("t_toe_crack", "tee_fatigue"):
+        run(CASES / f"{case}.toml", case, 2)  # compiles the kernels
+    table(f"The lives of a T joint, where C is {reference:.0f} s", "Time, s", "In C", "Target", "Memory, GB")
+    seconds = run(JOBS / "t_joint_life.toml", "t_joint_life", 2)
+    row(f"{seconds:.0f}", f"{seconds / reference:.2f}", 6, gigabytes("t_joint_life"))
+
+
 def errors() -> None:
     """Print each job's numerical error, by Richardson's extrapolation at second order. Two runs go at once."""
 

@@ -27,6 +27,7 @@ from weldsim.core.arrays import Array, as_matrix, von_mises
 from weldsim.mesh.skin import Skin
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.results.report.life_headlines import LIVES
+from weldsim.results.report.weld_fatigue_headlines import METHOD_NAMES, methods_in
 
 GALLERY = FIGURES / "gallery"
 INCHES = (4.8, 3.0)  # at 100 pixels to the inch
@@ -332,6 +333,20 @@ def notch_stress(results: Results) -> Figure:
     return finished(axes)
 
 
+def weld_lives(results: Results) -> Figure:
+    """Draw the S-N life of the worst place by each method, beside the required life."""
+    summary = results.summary["weld_fatigue"]
+    keys = methods_in(results.summary)
+    axes = new_axes("S-N life, millions of cycles", "")
+    bars = axes.barh([METHOD_NAMES[key] for key in keys], [summary[key]["cycles"] / 1e6 for key in keys], 0.6)
+    axes.bar_label(bars, [f"at {summary[key]['stress_range_MPa']:.0f} MPa" for key in keys], padding=3)
+    if summary["required_cycles"]:
+        axes.axvline(summary["required_cycles"] / 1e6, color=COLOURS[1], linestyle="--", label="required")
+    axes.invert_yaxis()
+    axes.margins(x=0.35)
+    return finished(axes)
+
+
 def falling_frequencies(results: Results) -> Figure:
     intact = results.array("modes/frequencies")
     changes = 100 * (results.array("modes/cracked/frequencies") / intact - 1)
@@ -365,6 +380,7 @@ BY_DATASET: dict[str, Drawing] = {
     "crack/front/K_I": sif_along_front,
     "spots/damage": ranking,
     "worst_spot/angle": stress_around_nugget,
+    "weld_fatigue/position": weld_lives,
 }
 # These cases are about something else than their last result, or would look like their neighbours.
 BY_NAME: dict[str, Drawing] = {
