@@ -51,6 +51,7 @@ def test_the_governing_flaw_is_the_merged_one_as_a_case_of_its_own(mixed):
     assert rows_of(mixed)["A+B"]["reserve_factor"] == own["assessment"]["initial"]["reserve_factor"]
 
 
+@pytest.mark.verify
 def test_the_sheet_shows_every_row_and_both_figures(mixed):
     page = report_page(mixed).decode()
     for text in ("Verdict on each flaw", "What each row", "Flaws that interact", "Map of the flaws", "Every flaw on"):
@@ -58,6 +59,7 @@ def test_the_sheet_shows_every_row_and_both_figures(mixed):
     assert "From the record to the surface flaw A+B" in page
 
 
+@pytest.mark.verify
 def test_flaws_that_pass_alone_fail_with_their_group():
     flaws = [surface("A", 480, 8, 36), surface("B", 520, 8, 36)]
     sections = {"assessment": {"toughness": 42, "design_load": {"stress": 200}}}
@@ -116,8 +118,9 @@ def test_flaws_that_grow_together_are_named_and_one_past_the_last_size_has_no_ve
 def test_a_through_flaw_has_half_its_length_for_a():
     through = {"id": "T", "type": "through", "length": 30, "x": 500, "y": 0}
     row = rows_of(solved([through], sections=GROWTH))["T"]
-    # The middle of the wall has some 6 % more K than the plane solution.
-    assert 1 <= 60 * row["K_r"] / (200 * np.sqrt(np.pi * 0.015)) < 1.07
+    crack = {"kind": "through", "at": [500, 0, 20], "a": 15, "solution": "handbook"}
+    own = weldsim.solve(without(inspected([]), "inspection") | {"crack": crack}).summary
+    assert row["K_r"] == own["assessment"]["initial"]["K_r"] >= 200 * np.sqrt(np.pi * 0.015) / 60
     assert row["cycles"] > 1000  # though a is past growth.until_a, which is a depth
     assert row["status"] == "provisional"
 
@@ -129,6 +132,15 @@ def test_a_clock_position_sets_the_share_of_a_pipes_bending():
     k_r = {name: row["K_r"] for name, row in rows_of(solved(flaws, PIPE, sections=sections)).items()}
     assert k_r["2"] == pytest.approx(k_r["10"])
     assert k_r["2"] == pytest.approx(0.75 * k_r["12"] + 0.25 * k_r["6"], rel=1e-3)
+
+
+@pytest.mark.verify
+def test_misalignment_opens_a_circumferential_flaw_and_not_an_axial_one():
+    flaws = [surface("round", 100), surface("axial", 400, orientation="across")]
+    loaded = {"assessment": {"toughness": 60, "design_load": {"stress": 100, "pressure": 10}}}
+    true, offset = (rows_of(solved(flaws, PIPE, sections=loaded | {"misalignment": {"offset": e}})) for e in (0, 2))
+    assert offset["round"]["K_r"] > 1.15 * true["round"]["K_r"]
+    assert offset["axial"]["K_r"] == true["axial"]["K_r"]
 
 
 @pytest.mark.verify

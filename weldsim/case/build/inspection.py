@@ -13,6 +13,7 @@ from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.extended import Extended
 from weldsim.case.schema.inspection import Inspection, RecordedFlaw
+from weldsim.case.schema.misalignment import Misalignment
 from weldsim.fracture.flaw_groups import InteractionRules, PlanarFlaw, Spacing, Wall
 
 TYPES = ("embedded", "surface", "through")  # by the number of faces that a flaw breaks
@@ -143,6 +144,8 @@ def cases_of(case: Definition, flaw: PlanarFlaw, plane: float) -> Iterator[tuple
     The second serves where the first has no formula.
     """
     wall = wall_of(case)
+    if case.misalignment and not flaw.is_along:  # the bending runs along such a flaw, and does not open it
+        case = case.model_copy(update={"misalignment": Misalignment(offset=0)})
     x, y = (flaw.centre, plane) if flaw.is_along else (plane, flaw.centre)
     faces = wall.faces_broken(flaw)
     level = wall.thickness if faces == 2 else wall.level(flaw)

@@ -219,6 +219,8 @@ def _assumptions(case: Definition, record: Record, detail: Finding | None) -> It
     )
     if record.wall.radius:
         yield "Places round the pipe run from its top towards +x, and distances are measured on its outside."
+    if case.misalignment and not case.misalignment.is_nil and not all(flaw.is_along for flaw in record.flaws):
+        yield "The misalignment is left out for flaws across the weld, as its bending stress runs along them."
     if detail:
         kind = TYPES[record.wall.faces_broken(detail.flaw)]
         yield f"The calculation, and the results and figures of one crack, are of the {kind} flaw {detail.flaw.name}."
