@@ -80,7 +80,7 @@ def _map(record: Summary) -> Picture:
     axes.set(xlim=(left, right), ylim=(-0.06 * thickness, 1.1 * thickness))
     if girth:
         axes.set_xticks(range(0, 361, 45))
-    _label(axes, singles, middles, 11)
+    _label(axes, singles, middles, 13)
     caption = (
         "The wall in section along the weld, not to scale. Each flaw has its sizing allowance, and is drawn whatever "
         "its y. One across the weld is seen edge on."
@@ -116,11 +116,14 @@ def _label(axes: Axes, rows: Sequence[Summary], points: Sequence[tuple[float, fl
     for index in sorted(range(len(rows)), key=lambda at: -list(_LOOKS).index(rows[at]["status"])):
         text = rows[index]["id"] if len(rows[index]["id"]) <= 16 else f"{rows[index]['id'][:15]}…"
         size = np.array([_LETTER * len(text), _LINE])
+        others = np.delete(centres, index, axis=0) - centres[index]
+        close = others[np.abs(others).max(axis=1) < 3 * nearest]
+        away = -1 if close[:, 0].sum() > 0 else 1  # from its neighbours, or it would seem to name one of them
         offsets = [
             np.array([reach if side > 0 else -reach - size[0], (rise - 0.5) * _LINE])
             for reach in (nearest, nearest + 12, nearest + 28)
             for rise in (0, 1, -1, 2, -2, 3, -3)
-            for side in (1, -1)
+            for side in (away, -away)
         ]
         for offset in offsets:
             low = centres[index] + offset
