@@ -125,6 +125,7 @@ def _label(axes: Axes, rows: Sequence[Summary], points: Sequence[tuple[float, fl
             for rise in (0, 1, -1, 2, -2, 3, -3)
             for side in (away, -away)
         ]
+        offsets.insert(1, np.array([-size[0] / 2, 2 * nearest]))  # overhead, before its neighbours' side
         for offset in offsets:
             low = centres[index] + offset
             is_inside = (low >= frame[0]).all() and (low + size <= frame[1]).all()
