@@ -96,6 +96,16 @@ def test_each_key_is_traced_to_where_it_was_given(path):
     assert marked["youngs_modulus"].reference.startswith("EN 1993-1-2")
 
 
+def test_an_empty_table_that_asks_for_a_method_is_an_input():
+    found = sources(weldsim.load_case(CASES / "tee_fatigue.toml"))
+    assert found["weld_fatigue.notch"] == Source("Case file")
+
+
+def test_a_table_is_traced_by_a_path_from_python_too(path):
+    case = weldsim.load_case(path, {"residual.profile": path.with_name("stress.csv")})
+    assert sources(case)["residual.profile.x"].origin == "File stress.csv"
+
+
 def test_a_citation_of_a_value_that_has_been_replaced_is_marked(path):
     found = sources(weldsim.load_case(path, {"load.stress": 90}))
     assert {key: (each.cited, each.is_outdated) for key, each in found.items() if key[0] in "acl" and each.cited} == {

@@ -37,7 +37,7 @@ def source_errors(case: Definition) -> Iterator[ErrorMessage]:
 
 def _keys(case: Definition) -> Mapping[str, str]:
     """Return each key and section that has a value, by each of its plain spellings."""
-    found = {}
+    found: dict[str, str] = {}
     for entry in entries(case):
         if entry.key.partition(".")[0] not in ANNOTATIONS:
             ends = [mark.start() for mark in re.finditer(r"[.\[]|$", entry.key)]

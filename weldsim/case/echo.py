@@ -79,7 +79,10 @@ def _entries(key: str, value: Any, field: FieldInfo, is_default: bool) -> Iterat
     if isinstance(value, Table):
         yield Entry(key, value, field, is_default)
     elif isinstance(value, Section):
-        yield from (each._replace(is_default=True) if is_default else each for each in entries(value, f"{key}."))
+        within = [each._replace(is_default=True) if is_default else each for each in entries(value, f"{key}.")]
+        yield from within
+        if not (within or is_default):  # an empty table, which asks for a method
+            yield Entry(key, "with its defaults", field, is_default)
     elif isinstance(value, dict):
         for name, item in value.items():
             yield from _entries(f"{key}.{name}", item, field, is_default)

@@ -19,7 +19,6 @@ FREE_TEXT = ("title", "assumptions", *ANNOTATIONS)
 """The keys that are only words for the reader."""
 
 _MATERIAL = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
-_LONGEST_NAME = 1000  # characters, of a text that may name a file
 
 
 class _Origin(NamedTuple):
@@ -150,10 +149,13 @@ def _origin(
 def _tables(leaves: Mapping[str, Any], listed: Sequence[Entry], accounts: Accounts) -> Iterator[tuple[str, str]]:
     """Yield each key whose text has been replaced, as it is by the contents of a file, with that file's name."""
     kept = {entry.key for entry in listed if isinstance(entry.value, str)}
+    opened = {path.name.lower() for path in accounts.paths}
     for key, value in leaves.items():
         holder = key.removesuffix(".file")
-        if isinstance(value, str) and len(value) < _LONGEST_NAME and not {key, holder} & kept and "\0" not in value:
-            yield holder, accounts.name_of(_file_of(accounts.folder / value))
+        if isinstance(value, str | Path) and not {key, holder} & kept:
+            text = str(value)
+            if "\0" not in text and any(name in text.lower() for name in opened):
+                yield holder, accounts.name_of(_file_of(accounts.folder / text))
 
 
 def _file_of(path: Path) -> Path:
@@ -179,7 +181,9 @@ def _names_a_file(entry: Entry) -> bool:
 
 def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     """Yield the dotted key and the value of all that is not a table, or a list of tables or of texts."""
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not value:
+        yield key, None
+    elif isinstance(value, Mapping):
         for name, item in value.items():
             yield from _leaves(item, f"{key}.{name}" if key else str(name))
     elif isinstance(value, list) and value and isinstance(value[0], Mapping | str):

@@ -13,6 +13,7 @@ from weldsim.core.errors import CaseError, SolveError
 from weldsim.core.files import require_free
 from weldsim.core.progress import log, speaking
 from weldsim.core.ranks import Comm, from_root, on_root
+from weldsim.core.verdicts import qualified
 from weldsim.results.report.estimates import FACTOR, RATIO, estimates
 from weldsim.results.report.headlines import headline_text, headlines
 from weldsim.results.report.judgements import judgements
@@ -78,7 +79,7 @@ def _amend(first: Summary, finer: Definition, output: Path) -> None:
         raise SolveError(f"{output}: has been taken by another run meanwhile; run again, in a folder of its own")
     second = open_results(output / _FOLDER).summary
     found = estimates(headlines(first), headlines(second), first, second, finer.needs_mesh)
-    first = _reserved(first, second)
+    first = qualified(dict(_reserved(first, second)), len(found["warnings"]))
     found["warnings"] += _unrefined(finer)
     settings = {"mesh_refinement": finer.mesh.refinement, "time_refinement": finer.time.refinement}
     summary = {**first, "convergence": {**settings, "method": _method(finer), **found}}

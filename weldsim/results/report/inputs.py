@@ -29,6 +29,7 @@ _GROUPS = {
 }
 _DEFAULT = "Default"
 _MOST_ROWS = 300  # of a group
+_UNBROKEN = 32  # characters, of a key and its value that stay on one line
 _MOST_TEXTS = 12  # of a list of names
 _MOST_POINTS = 100  # of a table
 _PROPERTY = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
@@ -207,6 +208,7 @@ def _joined(rows: Iterable[Input]) -> list[Input]:
         alike.setdefault((item[1] if item else holder, row.source), []).append(row)
     found = []
     for (key, source), members in alike.items():
-        text = "; ".join(f"{each.key.removeprefix(f'{key}.')}\xa0=\xa0{each.text}" for each in members)
+        pairs = [f"{each.key.removeprefix(f'{key}.')} = {each.text}" for each in members]
+        text = "; ".join(pair.replace(" ", "\xa0") if len(pair) <= _UNBROKEN else pair for pair in pairs)
         found.append(Input(key, "", text, source) if len(members) > 1 else members[0])
     return sorted(found, key=lambda row: row.source.is_default)

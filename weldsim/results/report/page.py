@@ -48,7 +48,7 @@ _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     inspection_pictures,
     weld_fatigue_pictures,
 )
-_TABLES = (assessment_tables, inspection_tables, weld_fatigue_tables)
+_TABLES = (inspection_tables, assessment_tables, weld_fatigue_tables)
 
 
 def write_report(results: Results, path: Path) -> None:

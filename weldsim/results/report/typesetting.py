@@ -71,7 +71,7 @@ def fitting_scale(rows: Iterable[Sequence[str]]) -> float:
         max((len(word) for cell in column for word in _LONG_WORD.sub(_LEAST_OF_A_LONG_WORD, cell).split()), default=0)
         for column in zip_longest(*rows, fillvalue="")
     ]
-    return min(1.0, _LINE / (sum(widths) + len(widths) or 1))
+    return min(1.0, _LINE / (sum(widths) + 1.5 * len(widths) or 1))
 
 
 def dotted(text: str) -> Markup:
