@@ -290,6 +290,17 @@ def failure_assessment_diagram(results: Results) -> Figure:
     return finished(axes)
 
 
+def inspected_flaws(results: Results) -> Figure:
+    axes = new_axes("L_r", "K_r")
+    axes.plot(*results.array("assessment/line").T, color=COLOURS[-1], label="FAD")
+    flaws = results.summary["inspection"]["flaws"]
+    for label, is_merged in (("as recorded", False), ("merged", True)):
+        points = np.array([(each["L_r"], each["K_r"]) for each in flaws if (len(each["members"]) > 1) == is_merged])
+        axes.plot(*points.T, linestyle="", marker="s" if is_merged else "o", label=label)
+    axes.set(xlim=0, ylim=0)
+    return finished(axes)
+
+
 def stress_around_nugget(results: Results) -> Figure:
     axes = new_axes("Angle around the nugget, degrees", "Structural stress range, MPa")
     sheets = zip(results.array("worst_spot/angle"), results.array("worst_spot/stress_range"), strict=True)
@@ -393,6 +404,7 @@ BY_NAME: dict[str, Drawing] = {
     "cts_weld": partial(residual_stress, direction="transverse"),
     "lap_joint": crack_fronts,
     "light_load": deflection,
+    "pipe_inspection": inspected_flaws,
     "restrained_bar": stress_by_step,
     "satoh_316l": stress_by_step,
     "spot_u_crack": crack_fronts,

@@ -1,5 +1,6 @@
-"""The tutorial is followed as it is written: each block of TOML is added to the case, and each command is run."""
+"""Each tutorial is followed as it is written: each block of TOML is added to the case, and each command is run."""
 
+import hashlib
 import re
 import shlex
 
@@ -8,9 +9,13 @@ from support import CASES, launch
 
 import weldsim
 
-BLOCKS = re.findall(
-    r"```(\w+)\n(.*?)```", (CASES.parent / "docs" / "start" / "tutorial.md").read_text("utf-8"), re.DOTALL
-)
+
+def blocks_of(page):
+    return re.findall(r"```(\w+)\n(.*?)```", (CASES.parent / "docs" / "start" / page).read_text("utf-8"), re.DOTALL)
+
+
+BLOCKS = blocks_of("tutorial.md")
+FLAW_BLOCKS = blocks_of("flaw_tutorial.md")
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*")
 
 
@@ -22,10 +27,10 @@ def shape(line):
     return NUMBER.sub("#", line).split()
 
 
-def follow(folder, blocks):
+def follow(folder, blocks, case="strip.toml"):
     for language, text in blocks:
-        if language == "toml":
-            with (folder / "strip.toml").open("a", encoding="utf-8") as file:
+        if language in ("toml", "csv"):
+            with (folder / (case if language == "toml" else "record.csv")).open("a", encoding="utf-8") as file:
                 file.write(text)
         elif language == "sh":
             program, *arguments = shlex.split(text)
@@ -41,6 +46,20 @@ def test_the_tutorials_case_is_accepted_as_it_grows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(tmp_path, BLOCKS[: [text.startswith("weldsim run") for _, text in BLOCKS].index(True)])
     assert weldsim.load_case("strip.toml").to_dict()["growth"]["until_a"] == 3
+
+
+def test_the_flaw_tutorials_whole_case_is_accepted(tmp_path):
+    follow(tmp_path, [block for block in FLAW_BLOCKS if block[0] in ("toml", "csv")], "weld.toml")
+    assert len(weldsim.load_case(tmp_path / "weld.toml").to_dict()["inspection"]["flaws"]) == 2
+
+
+@pytest.mark.verify
+def test_the_flaw_tutorial_prints_what_it_shows_and_ends_in_a_sheet_that_names_its_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(tmp_path, FLAW_BLOCKS, "weld.toml")
+    page = (tmp_path / "out" / "weld" / "report.html").read_text("utf-8")
+    hashes = [hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in ("weld.toml", "record.csv")]
+    assert all(words in page for words in ("CALC-017", "UT report 17", *hashes))
 
 
 @pytest.mark.verify

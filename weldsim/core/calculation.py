@@ -131,7 +131,7 @@ def _printed(node: ast.expr, text_of: Callable[[str], str]) -> tuple[str, int]:
         return f"({text})" if precedence < least or (text[0] == "−" and not may_be_negative) else text
 
     match node:
-        case ast.Constant(value=value):
+        case ast.Constant(value=int() | float() as value):
             return f"{value:.10g}".replace("-", "−"), _ATOM
         case ast.Name(id=name):
             return text_of(name), _ATOM

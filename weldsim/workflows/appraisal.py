@@ -132,7 +132,7 @@ def _leak(case: Definition, result: FatigueResult, study: HandbookStudy, residua
     assessment = _first_crack(crack, settings)
     limit = Tolerance(crack, settings).of_own_shape(is_larger=assessment.reserve[0] > 1)
     warnings = tuple(crack.crack.range_warnings(np.array([half_length]), np.array([half_length])))
-    return replace(leak, assessment=assessment, limit=limit, formula=crack.crack.name, warnings=warnings)
+    return replace(leak, assessment=assessment, case=through, limit=limit, formula=crack.crack.name, warnings=warnings)
 
 
 def _stress_lines(case: Definition, study: HandbookStudy, residual: StressField | None) -> dict[str, Array]:
@@ -145,5 +145,8 @@ def _stress_lines(case: Definition, study: HandbookStudy, residual: StressField 
     if where is None or not any(fields.values()):
         return {}
     positions = np.linspace(where[0][0], where[0][-1], 101)
+    # The line of a crack through a wall has several levels at each position, and their mean is taken.
+    stations, at, counts = np.unique(where[0].round(4), return_inverse=True, return_counts=True)
     lines = {name: study.within(field).line for name, field in fields.items() if field}
-    return {"position": positions} | {name: line(positions) for name, line in lines.items() if line}
+    means = {name: np.bincount(at, line(where[0])) / counts for name, line in lines.items() if line}
+    return {"position": positions} | {name: np.interp(positions, stations, mean) for name, mean in means.items()}

@@ -78,7 +78,7 @@ def assessment_settings_of(case: Definition) -> AssessmentSettings:
         flaw = size_factor(case) * (given.a_median or case.crack.a)
         scatter = Scatter(given.C_cov, given.a_cov, flaw, given.samples, given.seed, given.percentiles)
     if case.classical:
-        stress = flaw_of(case).classical_stress(history)
+        stress = flaw_of(case).classical_stress(misaligned(case, case.load))
         assert stress is not None, "the checks refuse [classical] where it does not apply"
         strength = case.in_service("tensile_strength")
         classical = Classical(stress, strength, case.classical.endurance_limit, case.classical.fraction)

@@ -110,7 +110,7 @@ def _may_be_ferritic(case: Definition) -> bool:
         return case.material.ferritic
     low, high = _FERRITIC_MODULI
     expansion = case.material.expansion
-    table = expansion and (expansion.secant or expansion.instantaneous)
+    table = (expansion.secant or expansion.instantaneous) if expansion else None
     swells = table is not None and table.at(ROOM_TEMPERATURE) > _MOST_FERRITIC_EXPANSION
     return low <= case.in_service("youngs_modulus") <= high and not swells
 

@@ -39,5 +39,5 @@ def _is_solvable(case: Definition) -> bool:
         return False
     if study.outside(study.a, study.a * study.aspect):
         return False
-    takes_residual = study.crack.line_points() is not None or not (case.steps or case.residual)
+    takes_residual = study.crack.takes_residual or not (case.steps or case.residual)
     return takes_residual and flaw_of(case).reference(history_of(case.load)) is not None

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldsim.case.build.crack import flaw_of
-from weldsim.case.build.history import history_of
 from weldsim.case.build.joint import fixtures_of, joint_of, zone_of
 from weldsim.case.build.loading import service_clamps, solid_of
 from weldsim.case.checks.mesh import unknown_groups
@@ -206,21 +205,28 @@ def service_warnings(case: Definition) -> Iterator[str]:
     """Yield a warning for a pipe that lacks the thrust of its pressure, and for clamps that hang on the mesh."""
     if not case.load or case.has_spots:
         return
-    joint = joint_of(case)
-    load = history_of(case.load)
-    if load.pressure and joint.wall_thickness and not case.load.loads:
-        bore = joint.pipe_radius - joint.wall_thickness
-        thrust = case.load.pressure * bore**2 / (joint.pipe_radius**2 - bore**2) if case.load.pressure else 0.0
-        if (stress := load.stress / load.factor) < 0.98 * thrust:
-            yield (
-                f"load.stress is {stress:.3g} MPa, and load.pressure alone would give {thrust:.3g} MPa in a pipe with "
-                "closed ends. That thrust is not added. Unless something else bears it, include it in load.stress."
-            )
+    design = case.assessment.design_cycle if case.assessment else None
+    for key, load in {"load": case.has_fatigue_load and case.load, "assessment.design_load": design}.items():
+        yield from _thrust_warnings(case, key, load) if load else ()
     boxes = [name for name in service_clamps(case) if case.clamps[name].box]
     if boxes and not _has_boxes_cut_in(case) and (part := _MeshedPart.of(case)):
         for name in boxes:
             if part.divides_a_face(part.nodes_in(zone_of(case.clamps[name]))):
                 yield (
                     f"clamps.{name}.box ends within a face, and holds only the nodes in it, which change with the "
-                    "crack's mesh. Compare K with a higher mesh.refinement, or clamp whole faces or edges."
+                    "mesh. Compare the result with a higher mesh.refinement, or clamp whole faces or edges."
                 )
+
+
+def _thrust_warnings(case: Definition, key: str, given: Load) -> Iterator[str]:
+    """Yield a warning if the load at `key` has less axial stress than its pressure puts on a pipe's closed ends."""
+    joint = joint_of(case)
+    if not (given.pressure and joint.wall_thickness) or given.loads:
+        return
+    bore = joint.pipe_radius - joint.wall_thickness
+    thrust = given.pressure * bore**2 / (joint.pipe_radius**2 - bore**2)
+    if (stress := given.stress or 0) < 0.98 * thrust:
+        yield (
+            f"{key}.stress is {stress:.3g} MPa, and {key}.pressure alone would give {thrust:.3g} MPa in a pipe with "
+            f"closed ends. That thrust is not added. Unless something else bears it, include it in {key}.stress."
+        )

@@ -161,9 +161,3 @@ def steering_errors(steering: str) -> Iterator[ErrorMessage]:
     """Yield the error of a `crack.steering` that is set for a handbook's crack."""
     if steering != "applied":
         yield "crack.steering", "is for a meshed crack, and a handbook's does not turn; delete it"
-
-
-def require_in_plane(load: History) -> None:
-    """Refuse bending, for the formula of a through crack."""
-    if load.bending:
-        raise no_formula("load.bending", "a through crack bent out of its plane")

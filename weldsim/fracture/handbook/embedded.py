@@ -39,13 +39,22 @@ def in_infinite_body(line: Line, a: Array, c: Array) -> tuple[Array, Array]:
     terms = line(a[:, None] * _HEIGHTS) @ _fit().T
     stretch = np.hypot(np.cos(_DIRECTIONS) / a[:, None], np.sin(_DIRECTIONS) / c[:, None])
     k = np.zeros((len(a), 3))
-    for degree in range(_DEGREE + 1):
-        orders = np.arange(degree % 2, degree + 1, 2)
-        waves = np.cos(np.outer(_DIRECTIONS, orders))
-        stiffness = np.tensordot(stretch, waves[:, :, None] * waves[:, None], 1) * np.pi / len(_DIRECTIONS)
-        opening = np.linalg.solve(stiffness, np.ones((len(a), len(orders), 1)))[..., 0]
-        k += terms[:, degree, None] * (opening @ np.cos(np.outer(orders, [np.pi, 0, np.pi / 2])))
+    for parity in (0, 1):
+        products, at_points = _waves(parity)
+        stiffness = np.tensordot(stretch, products, 1)
+        for count, degree in enumerate(range(parity, _DEGREE + 1, 2), 1):
+            opening = np.linalg.solve(stiffness[:, :count, :count], np.ones((len(a), count, 1)))[..., 0]
+            k += terms[:, degree, None] * (opening @ at_points[:count])
     return 2 * np.sqrt(np.pi / np.column_stack([a, a, c])) * k, terms[:, 0]
+
+
+@cache
+def _waves(parity: int) -> tuple[Array, Array]:
+    """Return cos mφ of each even or odd m: its weighted products in each direction, and its values at the points."""
+    orders = np.arange(parity, _DEGREE + 1, 2)
+    waves = np.cos(np.outer(_DIRECTIONS, orders))
+    products = waves[:, :, None] * waves[:, None] * np.pi / len(_DIRECTIONS)
+    return products, np.cos(np.outer(orders, [np.pi, 0, np.pi / 2]))
 
 
 @cache

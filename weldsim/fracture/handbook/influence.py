@@ -4,7 +4,7 @@ K = G_n √(πa) for the stress (x/a)^n on the crack's faces, with x from its mo
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -98,9 +98,18 @@ def _shortened(depth: Array, aspect: Array) -> Array:
     and G_2 / G_0 at the deepest point, as an embedded ellipse has them.
     """
     in_a_plate, _ = surface_crack(depth[:, None], (depth * aspect)[:, None], 1, np.inf, _ANGLES)
+    return np.array([*np.log(in_a_plate).T, *_embedded_ratios()(aspect).T])
+
+
+@cache
+def _embedded_ratios() -> Any:
+    """Return G_1 / G_0 and G_2 / G_0 at the tip of an embedded ellipse, as a spline in c/a up to 1."""
+    from scipy.interpolate import CubicSpline  # slow to load
+
+    aspects = np.linspace(0.1, 1, 91)
     powers = (np.ones_like, np.positive, np.square)
-    uniform, linear, quadratic = (in_infinite_body(each, np.ones_like(aspect), aspect)[0][:, 1] for each in powers)
-    return np.array([*np.log(in_a_plate).T, linear / uniform, quadratic / uniform])
+    uniform, linear, quadratic = (in_infinite_body(each, np.ones_like(aspects), aspects)[0][:, 1] for each in powers)
+    return CubicSpline(aspects, np.column_stack([linear / uniform, quadratic / uniform]))
 
 
 def _influences(smooth: Array) -> tuple[Influence, Influence]:

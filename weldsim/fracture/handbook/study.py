@@ -72,7 +72,7 @@ class HandbookStudy:
         rows, ends_by = self.crack.grown(self._stepper, first, end)
         if rows[-1].sum() < first.sum() * (1 + 1e-9):
             rows = np.array([first, first * (1 + 1e-12)])  # a crack that never moves still needs two rows
-        return self.of_sizes(*rows.T, ends_by)
+        return self.of_sizes(rows[:, 0], rows[:, 1], ends_by)
 
     def of_sizes(self, a: Array, c: Array, ends_by: str = "length") -> KHistory:
         """Return the K history through these sizes, which rise."""

@@ -75,7 +75,7 @@ class Tolerance:
 
     def _limits(self, ends: Array, c_of: Callable[[Array], Array]) -> list[Limit | None]:
         """Return the limit on each path, whose a runs between a row of `ends`, and whose c is `c_of` its a."""
-        a = np.geomspace(*ends.T, _SCANNED, axis=1)
+        a = np.geomspace(ends[:, 0], ends[:, 1], _SCANNED, axis=1)
         states = self._states(a, c_of(a))
         first = self._is_known(a.ravel(), c_of(a).ravel()).reshape(a.shape).argmax(axis=1)  # a slender flaw may not be
         paths = np.arange(len(a))
@@ -165,6 +165,6 @@ class Tolerance:
         rates = np.full(sizes.shape, np.nan)
         if (finite := np.isfinite(sizes).all(axis=1)).any():
             with np.errstate(invalid="ignore"):  # a step may end beyond the formula's range
-                found = study.conditions.rate(study.peak(*sizes[finite].T, study.angles[0]))
+                found = study.conditions.rate(study.peak(sizes[finite, 0], sizes[finite, 1], study.angles[0]))
             rates[finite] = found[:, ::-1] if self.has_length else found * [1, study.aspect]
         return rates

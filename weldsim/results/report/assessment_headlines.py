@@ -58,7 +58,7 @@ def _margins(summary: Summary) -> Iterator[Headline]:
     if assessment.get("inspection_interval_cycles"):
         interval = cycles_at("assessment.inspection_interval_cycles", usual_error(summary))
         years = Number("assessment.inspection_interval_years", "years", usual=usual_error(summary))
-        numbers = (interval, years) if years.within(summary) else (interval,)
+        numbers = tuple(each for each in (interval, years) if each.within(summary))
         text = ", or ".join(f"{number.rounded(summary)} {number.unit}" for number in numbers)
         yield Headline("Inspection interval", text, numbers)
     if leak := assessment.get("leak_before_break"):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from weldsim.case.schema.assessment import Assessment as AssessmentKeys
+from weldsim.case.schema.definition import Definition
 from weldsim.core.arrays import Array
 from weldsim.core.outcome import Datasets, Summary
 from weldsim.fatigue.result import FatigueResult
@@ -39,7 +40,8 @@ class Leak:
 
     c: float  # of the flaw, as it breaks through
     half_length: float  # of the crack through the wall
-    assessment: Assessment | None = None  # of that crack, if a formula holds for it
+    case: Definition | None = None  # that has that crack, if a formula holds for it
+    assessment: Assessment | None = None
     limit: Limit | None = None  # the longest tolerable one
     formula: str = ""
     warnings: tuple[str, ...] = ()  # of the formula's range

@@ -15,7 +15,8 @@ from weldsim.case.schema.assessment import Assessment as AssessmentKeys
 from weldsim.case.schema.definition import Definition
 from weldsim.core.calculation import Calculation
 from weldsim.core.outcome import Summary, merged
-from weldsim.fatigue.strength import UNBREAKABLE, Assessment
+from weldsim.fatigue.laws import TWO_STAGE
+from weldsim.fatigue.strength import UNBREAKABLE
 from weldsim.fracture.assumed import Envelope, Uniform
 from weldsim.fracture.handbook.crack import normal_stress
 from weldsim.results.summaries.appraisal import Appraisal, Leak
@@ -46,15 +47,16 @@ def _parts(case: Definition, appraisal: Appraisal) -> Iterator[tuple[str, Calcul
     driving = _driving_force(case, appraisal, placed, flaw)
     yield "driving_force", driving
     diagram = Calculation("Failure assessment diagram", driving)
-    add_point(diagram, placed)
-    diagram.derived("M", "Margin: the flaw is inside the line if this is above 0", "f - K_r")
+    _add_margin(diagram, placed)
     yield "diagram", diagram
     yield "reserves", _reserves(appraisal, diagram)
     if appraisal.result.curves:
         yield "life", _life(case, given, appraisal)
     if appraisal.by_code and (assessment := appraisal.by_code.assessment) and (assumption := assumption_of(case)):
         sheet = Calculation(f"The same flaw in the residual stress that a code assumes: {assumption.words}", flaw)
-        _add_whole_point(sheet, assessment, "as above, in the assumed stress")
+        assumed = Placed(assessment.load(0))
+        add_solved(sheet, assumed, f"as above, in the assumed stress, under {LOAD_NAMES[assumed.load.load.name]}")
+        _add_margin(sheet, assumed)
         yield "by_code", sheet
     if appraisal.leak:
         yield "leak_before_break", _leak(case, given, appraisal.leak, flaw)
@@ -79,29 +81,33 @@ def _flaw(case: Definition, given: AssessmentKeys, material: Calculation) -> Cal
 
 def _driving_force(case: Definition, appraisal: Appraisal, placed: Placed, flaw: Calculation) -> Calculation:
     """Return the steps to K_I, σ_ref and K_res, under the governing load and at the governing point."""
+    study = appraisal.study if case.by_handbook else None
+    where = "as the mean along the front" if placed.station is None else "at the worst point of the front"
+    if study and placed.station is not None:
+        where = _POINTS.get(list(study.crack.points)[placed.station], "at the tip")
+    under = LOAD_NAMES[placed.load.load.name]
+    sheet = Calculation(f"Stress intensity and reference stress under {under}, {where}", flaw)
+    _add_applied(sheet, case, placed, study.crack.name if study else "finite elements")
+    _add_residual(sheet, case, appraisal, placed.k_res)
+    return sheet
+
+
+def _add_applied(sheet: Calculation, case: Definition, placed: Placed, method: str) -> None:
+    """Add `K_I` and `σ_ref`, each by its formula where it has one. `method` names what else gives K."""
     assert case.assessment is not None
     extreme = placed.load.load
     load = case.assessment.design_cycle if extreme.design else case.load
     assert load is not None
-    study = appraisal.study
-    station = placed.station
-    where = "as the mean along the front" if station is None else "at the worst point of the front"
-    if case.by_handbook and study and station is not None:
-        where = _POINTS.get(list(study.crack.points)[station], "at the tip")
-    sheet = Calculation(f"Stress intensity and reference stress under {LOAD_NAMES[extreme.name]}, {where}", flaw)
     sizes = {name: float(values[0]) for name, values in extreme.sizes.items()}
     is_turned = extreme.overload is not None and extreme.overload.angle != load.angle
-    if case.by_handbook and station is not None and not is_turned:
-        work_out_k(sheet, case, load, sizes, station)
-    if "K_I" not in sheet:
-        source = study.crack.name if case.by_handbook and study else "finite elements"
-        sheet.given("K_I", "SIF of the load", placed.k_i, K_UNIT, source)
-    if not is_turned:
-        work_out_reference(sheet, case, load, sizes)
-    if "σ_ref" not in sheet:
+    if case.by_handbook and placed.station is not None and not is_turned:
+        work_out_k(sheet, case, load, sizes, placed.station)
+    else:
+        sheet.given("K_I", "SIF of the load", placed.k_i, K_UNIT, method)
+    if is_turned:
         sheet.given("σ_ref", "Reference stress", placed.reference_stress, "MPa", "the ligament's, under this force")
-    _add_residual(sheet, case, appraisal, placed.k_res)
-    return sheet
+    else:
+        work_out_reference(sheet, case, load, sizes)
 
 
 def _add_residual(sheet: Calculation, case: Definition, appraisal: Appraisal, k_res: float) -> None:
@@ -154,11 +160,9 @@ def _reserves(appraisal: Appraisal, diagram: Calculation) -> Calculation:
     return sheet
 
 
-def _add_whole_point(sheet: Calculation, assessment: Assessment, source: str) -> None:
-    placed = Placed(assessment.load(0))
-    add_solved(sheet, placed, f"{source}, under {LOAD_NAMES[placed.load.load.name]}")
+def _add_margin(sheet: Calculation, placed: Placed) -> None:
     add_point(sheet, placed)
-    sheet.derived("M", "Margin: inside the line if this is above 0", "f - K_r")
+    sheet.derived("M", "Margin: the flaw is inside the line if this is above 0", "f - K_r")
 
 
 def _life(case: Definition, given: AssessmentKeys, appraisal: Appraisal) -> Calculation:
@@ -174,7 +178,11 @@ def _life(case: Definition, given: AssessmentKeys, appraisal: Appraisal) -> Calc
     station = int(history.gauge.argmax())
     lowest = conditions.spectrum.ratio
     _, ratios = each_rate(conditions.law, conditions.by_ratio, peak.cycles(np.ones(1), np.full(1, lowest)))
-    work_out_law(sheet, case, float(peak.effective_range(lowest)[0, station]), float(ratios[station]))
+    open_range = float(peak.effective_range(lowest)[0, station])
+    ratio = float(ratios[station])
+    if conditions.law.form == TWO_STAGE and open_range:  # which never takes a lower R than the one with K_res
+        ratio = max(ratio, 1 - open_range / max(float(peak.equivalent[0, station]), open_range))
+    work_out_law(sheet, case, open_range, ratio)
     for name in ("a", "c"):
         if name in curve.sizes:
             sheet.given(
@@ -203,6 +211,10 @@ def _leak(case: Definition, given: AssessmentKeys, leak: Leak, flaw: Calculation
     formula = f"2 * c_b + {given.constants.breakthrough} * t"
     source = source_of(given.constants, "breakthrough")
     sheet.derived("l_b", "Length of the crack through the wall", formula, "mm", source, 2 * leak.half_length)
-    if leak.assessment:
-        _add_whole_point(sheet, leak.assessment, leak.formula)
+    if leak.case and leak.assessment:
+        placed = Placed(leak.assessment.load(0))
+        sheet.derived("a", "Its half-length", "l_b / 2", "mm")
+        _add_applied(sheet, leak.case, placed, leak.formula)
+        sheet.given("K_res", "SIF of the residual stress", placed.k_res, K_UNIT, "weight functions")
+        _add_margin(sheet, placed)
     return sheet

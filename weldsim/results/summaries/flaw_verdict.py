@@ -125,7 +125,7 @@ def _missing_inputs(case: Definition) -> Iterator[str]:
     if not given.design_load:
         yield "No design load is given, so the flaw is assessed under the fatigue load. Give assessment.design_load."
     assumption = assumption_of(case)
-    is_welded = flaw.at_weld or (assumption is not None and assumption.condition != "none")
+    is_welded = flaw.at_weld or flaw.joint.pipe_radius or (assumption and assumption.condition != "none")
     if is_welded and not case.misalignment:
         yield "No misalignment is given, and it is taken as 0. Give [misalignment], with offset = 0 if there is none."
     if case.has_fatigue_load and not case.growth:
