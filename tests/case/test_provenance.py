@@ -170,10 +170,10 @@ def test_a_citation_or_a_title_block_that_makes_no_sense_is_refused(path, change
 
 def test_a_resumed_run_takes_a_new_title_block_and_new_hashes_and_keeps_its_answers(path, tmp_path):
     first = weldsim.run(path, tmp_path / "out").summary
-    path.write_text(CASE.replace("24-117", "24-118") + '[sheet]\nchecked_by = "B. Okafor"\n')
+    path.write_text(CASE.replace("24-117", "24-118") + '[sheet]\nchecked_by = "The checker"\n')
     second = weldsim.run(path, tmp_path / "out", resume=True).summary
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert "B. Okafor" in page and "24-118" in page and "24-117" not in page
+    assert "The checker" in page and "24-118" in page and "24-117" not in page
     assert hashlib.sha256(path.read_bytes()).hexdigest() in page
     assert second["inputs"]["case_sha256"] == first["inputs"]["case_sha256"]
     assert second | {"inputs": None} == first | {"inputs": None}  # even its times, as nothing was solved again

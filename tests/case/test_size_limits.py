@@ -82,6 +82,7 @@ def test_a_plan_that_the_estimate_let_pass_is_not_extruded(monkeypatch):
         mesher.build()
 
 
+@pytest.mark.verify
 def test_check_gives_the_time_of_each_model_and_suggests_a_quick_one_for_a_long_job():
     assert 'Suggested model: "transient".' in preview(weldsim.load_case(strip(300)))
     text = preview(weldsim.load_case(JOBS / "thick_butt.toml", {"solver.model": "transient", "mesh.refinement": 0.5}))

@@ -143,6 +143,7 @@ def test_a_load_case_that_a_program_wrote_with_a_point_is_the_whole_number(load,
     assert load("factors", "case 1\n0\n2\n0\n").to_dict()["spot_forces"]["history"] == {"1.0": [0, 2, 0]}
 
 
+@pytest.mark.verify
 def test_check_the_log_the_summary_and_the_report_keep_the_account(tmp_path):
     (tmp_path / "drilled.txt").write_text(
         "Units: mm and MPa\nx\tSigma YY\tError\tMethod\n0\t-60\t15\thole drilling\n100\t250\t20\thole drilling\n"
@@ -345,6 +346,7 @@ def test_runouts_may_be_given_in_words(load):
     assert not said(case)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("heading", "scale"), [("a_W", 0.02), ("a error", 0.9), ("a_x", 0.01)])
 def test_a_column_that_only_goes_with_a_record_is_not_fitted(load, heading, scale):
     a = np.linspace(5, 15, 11)

@@ -162,6 +162,7 @@ def test_percentiles_are_those_of_the_lognormal(compare, varied):
     compare("Fatigue", "Percentiles of the life", "The lognormal's", found, expected, rel=2e-3, unit="cycles")
 
 
+@pytest.mark.verify
 def test_scatter_repeats_with_its_seed_and_counts_the_flaws_that_never_grow(tmp_path):
     growth = {"law": LAW | {"threshold": 54 * np.sqrt(np.pi * 0.008) * 0.9}, "until_a": 30}
     cases = [

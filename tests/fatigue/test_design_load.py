@@ -10,6 +10,7 @@ from support import undocumented_keys
 import weldsim
 from weldsim.case.build.condition import assumption_of
 from weldsim.case.build.toughness import toughness_sheet, toughness_warnings
+from weldsim.case.checks.input_warnings import input_warnings
 
 GROWTH = {"law": PARIS, "until_a": 60}
 MASTER = {"temperature": -10, "T_27J": -30}
@@ -77,7 +78,7 @@ def test_the_point_and_the_reserves_are_those_of_the_hand_calculation(compare):
     ]
     what = "An as-welded flaw's reserves on load, size and toughness"
     compare("Fatigue", what, "The diagram's equations, solved by SciPy", found, expected, rel=5e-3)
-    assert (assessment["initial"]["load"], assessment["mode"]) == ("design", "fracture")
+    assert (assessment["governing_load"], assessment["mode"]) == ("design", "fracture")
     assert not undocumented_keys(summary)
 
 
@@ -199,6 +200,23 @@ def test_only_a_complete_case_within_range_is_plainly_acceptable(changes, status
     verdict = summary_of({key: value for key, value in (COMPLETE | changes).items() if value})["verdicts"]["flaw"]
     assert verdict["status"] == status
     assert words is None or any(words in each for each in verdict["reservations"])
+
+
+def test_a_surface_flaw_in_a_weld_whose_shape_is_not_given_has_a_reservation():
+    flush = PLATE | {"groove": {"kind": "v", "gap": 2, "angle": 60, "root_face": 2}}
+    cases = [surface_flaw(geometry=each, load=None, misalignment={"offset": 0}) for each in (PLATE, flush)]
+    assert [summary_of(case)["verdicts"]["flaw"]["status"] for case in cases] == ["provisional", "acceptable"]
+
+
+def test_a_lower_cut_off_brings_collapse_forward_and_leaves_the_relaxation():
+    assessment = summary_of(through_flaw({"toughness": 1000, "constants": {"L_r_max": 1}}))["assessment"]
+    assert assessment["initial"]["reserve_factor"] == pytest.approx(355 * 0.9 / 200)
+    assert assessment["initial"]["K_r"] == pytest.approx(by_hand(toughness=1000)[1], rel=2e-3)
+
+
+def test_a_design_pressure_without_its_thrust_is_warned_of():
+    case = surface_flaw({"design_load": {"pressure": 15}}, geometry=PIPE, crack=SURFACE | {"at": [0, 0, 146.05]})
+    assert any("assessment.design_load.stress is 0" in each for each in input_warnings(definition(case)))
 
 
 def test_a_flaw_that_passes_only_in_its_own_stress_says_so_beside_the_codes_verdict():

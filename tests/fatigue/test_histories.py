@@ -96,6 +96,7 @@ def test_counting_by_rises_keeps_the_first_peak_and_the_last_valley():
     assert count_rises([0, 1, 0, 1, 0]).tolist() == [[1, 0, 1], [1, 0, 1]]
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("sequence", "warned"), [([0, 1, 0, 0.6, 0.5, 1], True), ([0, 1, 0, 0.6], False)])
 def test_counting_by_rises_warns_where_it_splits_a_large_cycle(tmp_path, sequence, warned):
     summary = weldsim.run(wide_plate(load={"stress": 60, "sequence": sequence, "counting": "rises"}), tmp_path).summary

@@ -38,6 +38,7 @@ if comm.rank == 0:
 """
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("ranks", [pytest.param(1, marks=pytest.mark.verify), 3])
 def test_the_bands_solve_what_mumps_does(ranks, request):
     done = launch("-c", SCRIPT, request.path.parents[1], ranks=ranks, program="python")

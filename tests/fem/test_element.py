@@ -88,6 +88,7 @@ def test_the_facets_at_the_inner_corner_of_an_angle_are_reentrant_and_no_others(
     assert np.array_equal(at_reentrant_corners(domain, exposed), exposed & on_edge & (np.arange(6) < 4))
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("pressure", [1e-6, 1e-3])
 def test_a_cantilever_deflects_in_proportion_to_a_load_however_light(tmp_path, pressure):
     case = weldsim.load_case(CASES / "light_load.toml", {"steps.0.loads.0.pressure": pressure})
@@ -129,6 +130,7 @@ def coarse_tetrahedra(folder):
     return case_of(blocks(folder / "pad.msh", boxes, 3), steps, STEEL, time={"refinement": 0.5}), 300
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("make", [coarse_pipe, coarse_tetrahedra])
 def test_the_pressure_in_a_coarse_bead_stays_of_the_order_of_the_yield_strength(tmp_path, make):
     """Next to a free face the mean stress is at most 2/3 of the flow stress, and no point here is far from one."""

@@ -70,6 +70,7 @@ def test_every_method_finds_the_stress_that_newtons_does(compare, by_newton, tmp
     assert results.summary["work"]["cut_backs"] == 0
 
 
+@pytest.mark.verify
 def test_a_factorisation_takes_over_if_multigrid_fails(by_newton, tmp_path, monkeypatch):
     monkeypatch.setattr(Multigrid, "update", lambda *_: False)
     found = weldsim.run(quick_weld(), tmp_path).array("steps/remove/stress")

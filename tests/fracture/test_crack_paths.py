@@ -79,6 +79,7 @@ def test_a_bent_front_has_a_k_that_agrees_with_g_and_falls_where_it_leads():
     assert k[0] < 0.95 * k[2]
 
 
+@pytest.mark.verify
 def test_the_face_in_residual_tension_leads_until_the_front_grows_as_one(tmp_path):
     case = {
         "format": 1,
@@ -150,6 +151,7 @@ def test_a_residual_stress_slows_a_crack_and_leaves_it_on_the_path_of_parent_met
     assert any('crack.steering = "total"' in warning for warning in results.summary["warnings"])
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("stress", "warned"), [(-3, True), (-0.3, False)])
 def test_k_max_and_k_res_may_steer_and_the_run_warns_where_that_matters(tmp_path, stress, warned):
     changes = {"load.initial_K_eq": 8, "residual.profile": {"x": [0, 90], "yy": [stress, stress]}}
@@ -226,6 +228,7 @@ def test_the_path_is_the_same_on_two_ranks(compare, turned, tmp_path):
     compare("Ranks", "The path of a turning crack on 2 ranks", "Itself on 1", *paths, abs=0.01, unit="mm")
 
 
+@pytest.mark.verify
 def test_growth_ends_where_k_reaches_the_toughness(turned, tmp_path):
     life = turning(tmp_path, growth__toughness=10).summary["life"]
     assert life["stopped_by"] == "toughness"
@@ -241,6 +244,7 @@ def test_growth_ends_at_a_free_edge(tmp_path):
     assert 88.5 < summary["crack"]["final"]["tip_mm"]["x"] < 90
 
 
+@pytest.mark.verify
 def test_a_step_that_fails_keeps_the_life_so_far(turned, tmp_path, monkeypatch):
     def unreliable(self, crack, solve=CrackSolver.solve, **options):
         if crack.a > 54:

@@ -53,6 +53,7 @@ def test_a_surface_crack_in_bending_has_newman_and_rajus_k_from_the_ends_and_fro
     assert solution.residual.along == pytest.approx(solution.usual.along, abs=0.01 * solution.usual.mean[0])
 
 
+@pytest.mark.verify
 def test_a_local_model_of_a_toe_crack_gives_the_whole_joints_k(compare):
     joint = LapJoint(20, 50, 8, 15, 5, 0.5)
     crack = Ellipse(np.array([17.0, 0, 8]), X, -Z, 0.3, 0.5, 2)
@@ -75,6 +76,7 @@ def test_a_crack_far_from_a_lap_joints_toe_feels_the_tension_and_the_couple_of_t
     assert found["F_I"] == pytest.approx((tension + bending * bent) / np.sqrt(0.3 * np.pi), rel=0.03)
 
 
+@pytest.mark.verify
 def test_the_same_crack_has_the_same_k_on_any_face_and_by_either_method(tmp_path):
     bar = {"geometry": {"kind": "plate", "size": [30, 120, 30]}, "mesh": {}}
     found = [
@@ -157,6 +159,7 @@ def random_crack(random):
             return part, crack, volume
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("count", [5, pytest.param(200, marks=pytest.mark.verify)])
 def test_random_elliptical_cracks_mesh_with_the_right_volume_and_crack_area(count):
     random = np.random.default_rng(count)

@@ -62,6 +62,7 @@ def test_a_buried_penny_stays_round_and_has_the_closed_form_life_with_and_withou
     assert life["final_c_mm"] == pytest.approx(1.12, rel=0.01)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [

@@ -116,6 +116,7 @@ def test_a_crack_that_does_not_fit_is_refused(geometry, kind, at, a, keys, messa
         weldsim.load_case(cracked(geometry, kind, at, a, None if kind == "through" else 2 * a, crack=keys))
 
 
+@pytest.mark.verify
 def test_check_draws_the_crack_that_it_refuses(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     done = launch("check", write_case(tmp_path / "deep.toml", cracked(TEE, "surface", TOE, 22, 30)))
@@ -174,6 +175,7 @@ def test_a_crack_goes_on_as_what_it_becomes_only_where_the_case_asks(kind, at, f
     assert {each.form for each in grown_evenly(cracked(PLATE, kind, at, 2, 2, growth=growth(20)))} == {forms[0]}
 
 
+@pytest.mark.verify
 def test_a_shorter_step_is_tried_where_a_mesh_fails_and_the_life_so_far_is_kept_if_all_do(monkeypatch):
     tried = []
     mesh = FreeCrack.mesh

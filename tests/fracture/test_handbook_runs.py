@@ -9,6 +9,7 @@ SURFACE = {"kind": "surface", "at": [50, 0, 10], "a": 3, "c": 4, "solution": "ha
 EDGE = {"kind": "through", "a": 8, "solution": "handbook"}
 
 
+@pytest.mark.verify
 def test_a_handbook_run_and_a_fit_load_neither_dolfinx_nor_mpi(tmp_path):
     script = (
         f"import sys, weldsim; weldsim.run({str(CASES / 'flaw_assessment.toml')!r}, {str(tmp_path)!r});"
@@ -66,6 +67,7 @@ def test_a_table_of_k_needs_no_geometry(tmp_path, column):
     assert weldsim.run(case, tmp_path).summary["life"]["cycles"] == pytest.approx(exact, rel=1e-5)
 
 
+@pytest.mark.verify
 def test_weight_functions_read_a_weld_of_the_same_run_or_of_an_earlier_one(tmp_path):
     plain = without(small_weld(), "clamps", "growth") | {"geometry": {"kind": "plate", "size": [30, 120, 3]}}
     plain |= {"steps": [plain["steps"][0], {"kind": "cool"}], "load": {"stress": 60, "ratio": 0}}
@@ -77,6 +79,7 @@ def test_weight_functions_read_a_weld_of_the_same_run_or_of_an_earlier_one(tmp_p
     assert stored["K_res"] / stored["K_I"] == pytest.approx(meshed["K_res"] / meshed["K_I"], rel=0.04)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("with_residual", [True, False])
 def test_retardation_falls_to_nothing_as_the_overload_turns_to_mode_ii(tmp_path, with_residual):
     delays = []

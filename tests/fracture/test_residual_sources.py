@@ -39,6 +39,7 @@ def heated(mesh, centre, radius):
     return domain, displacement, domain.quadratic.gather(body.nodal_stress() - solid.recover(restraint))
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("kind", ["through", "surface"])
 def test_k_res_by_superposition_is_that_of_the_crack_opened_in_the_heated_body(compare, kind):
     """The spot is clear of the rings, so that the integral needs no thermal term."""
@@ -74,6 +75,7 @@ def cracked_again(residual):
     }
 
 
+@pytest.mark.verify
 def test_a_stored_weld_and_a_cloud_of_its_points_give_the_k_res_of_the_same_run(welded, welded_folder, tmp_path):
     points = np.stack(np.meshgrid(np.linspace(0, 9, 28), [0], np.linspace(0, 3, 9)), axis=-1).reshape(-1, 3)
     mesh = SolidMesh(welded.array("mesh/points"), welded.array("mesh/cells"))
@@ -124,6 +126,7 @@ def test_a_cloud_that_stops_short_of_the_surface_needs_a_reach(tmp_path):
     assert given_stress(case, case.residual)(np.array([[50.0, 0, 10]]))[0, 1] == pytest.approx(9.8)
 
 
+@pytest.mark.verify
 def test_a_fit_takes_the_same_k_res_from_a_stored_weld_as_a_run_does(welded_folder, tmp_path):
     (tmp_path / "records.csv").write_text("N,a\n" + "".join(f"{1000 * n},{8 + 0.2 * n}\n" for n in range(8)))
     case = cracked_again({"results": str(welded_folder)})
@@ -135,6 +138,7 @@ def test_a_fit_takes_the_same_k_res_from_a_stored_weld_as_a_run_does(welded_fold
     assert specimen.study.peak(first, first, 0).k_res.item() / 1000**0.5 == pytest.approx(ran, rel=1e-3)
 
 
+@pytest.mark.verify
 def test_a_bias_in_a_welds_stress_does_not_reach_k_res(compare, welded_folder, tmp_path):
     """Left in, 1 MPa all over the crack would add 1.1 √(πa), or 0.17 MPa√m, and more in a plate so narrow."""
     shutil.copy(welded_folder / "results.h5", tmp_path)

@@ -76,6 +76,7 @@ def test_a_tolerable_flaw_that_the_threshold_sets_is_a_bound_and_not_a_point():
     assert curve["bounds"][0]["a_mm"] == pytest.approx((200 / 72) ** 2 / np.pi, rel=2e-3)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("toughness", "holds"), [(400, True), (60, False)])
 def test_a_tough_wall_leaks_before_it_breaks(toughness, holds):
     case = surface_flaw({"toughness": toughness, "design_load": {"stress": 150}}, residual={"condition": "pwht"})

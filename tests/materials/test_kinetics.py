@@ -26,6 +26,7 @@ def test_the_critical_temperatures_and_the_reaction_integral_are_the_published_o
     assert found == pytest.approx([0.10434, 0.40119, 1.02588, 1.65057, 1.94742, 2.05176], abs=3e-5)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("rate", "cold"),
     [

@@ -109,6 +109,7 @@ def test_cards_that_would_be_misread_are_refused(tmp_path, text, changes, compla
         from_cards(tmp_path, text, **changes)
 
 
+@pytest.mark.verify
 def test_the_command_lists_shows_and_draws_the_library(tmp_path):
     listed, shown = launch("materials", "--plot", tmp_path / "all.svg"), launch("materials", "s355")
     assert all(name in listed.stdout for name in library_names())

@@ -147,6 +147,7 @@ def test_the_released_plate_carries_no_net_force_or_moment(compare, welded, step
     assert np.abs(np.einsum("cq,cqi,cqj->ij", volumes, stress[..., :3], where)).max() < 1e-2 * size
 
 
+@pytest.mark.verify
 def test_half_the_part_gives_the_stress_of_the_whole(compare, tmp_path):
     case = weld_only() | {"material": {key: value for key, value in STEEL.items() if key != "melting"}}
     case["steps"] = [case["steps"][0] | {"power": 500}, {"kind": "furnace", "temperature": 20}, {"kind": "release"}]

@@ -42,6 +42,7 @@ def follow(folder, blocks, case="strip.toml"):
                 assert figures(printed) == pytest.approx(figures(shown), rel=0.03)
 
 
+@pytest.mark.verify
 def test_the_tutorials_case_is_accepted_as_it_grows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(tmp_path, BLOCKS[: [text.startswith("weldsim run") for _, text in BLOCKS].index(True)])

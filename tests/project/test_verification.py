@@ -37,6 +37,7 @@ def test_fails_otherwise(compare):
 """
 
 
+@pytest.mark.verify
 def test_the_table_shows_misses_and_follows_the_tests_through_partial_runs(pytester, monkeypatch):
     def record(source, *options):
         (pytester.path / "tests" / "test_it.py").write_text(source)

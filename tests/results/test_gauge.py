@@ -23,6 +23,7 @@ def test_a_bending_stress_is_read_at_the_centroid_of_the_half_ball():
     assert [found["min"], found["max"]] == pytest.approx([-exact, exact], rel=0.002)
 
 
+@pytest.mark.verify
 def test_a_singular_stress_has_a_mean_that_does_not_grow_as_the_mesh_is_refined():
     def at_a_toe(points):
         return 100 / np.maximum(np.hypot(points[..., 1] - 4, points[..., 2] - 4), 1e-3) ** 0.33

@@ -127,6 +127,7 @@ def test_a_run_that_stopped_early_says_so_first_alone_and_in_a_comparison(tmp_pa
     assert Page(tmp_path / "both.html").texts[3] == "The run has not finished, and has no final result."
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("changes", "status"),
     [

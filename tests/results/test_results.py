@@ -79,6 +79,7 @@ def test_a_newer_or_foreign_file_is_refused(tmp_path):
             weldsim.open_results(tmp_path / f"{name}.h5")
 
 
+@pytest.mark.verify
 def test_cases_results_and_reports_need_neither_dolfinx_nor_mpi():
     script = (
         "import sys, weldsim, weldsim.results.report.page, weldsim.fatigue.life;"

@@ -89,6 +89,7 @@ def test_one_that_cannot_be_made_or_solved_is_refused(changes, complaint):
         weldsim.load_case(with_every_bead(CRUCIFORM, mesh={"refinement": 0.5}), changes)
 
 
+@pytest.mark.verify
 def test_the_heat_of_its_four_passes_ends_spread_over_all_its_metal(tmp_path):
     case = with_every_bead(CRUCIFORM, mesh={"refinement": 0.5})
     case["steps"].append({"kind": "cool", "duration": 3000})

@@ -20,6 +20,7 @@ def report(*arguments, ranks=1):
     return json.loads(done.stdout.splitlines()[-1])
 
 
+@pytest.mark.verify
 def test_no_petsc_object_outlives_a_weld_that_ends_fails_stops_or_is_refused(tmp_path):
     """On two ranks, where petsc4py frees nothing by itself."""
     alive = report("endings", tmp_path, ranks=2)

@@ -60,6 +60,7 @@ def test_a_part_that_is_its_own_coupon_ends_as_the_transient_does():
     assert found.summary["energy"]["deposited_J"] == pytest.approx(wanted.summary["energy"]["deposited_J"])
 
 
+@pytest.mark.verify
 def test_a_second_bead_that_is_laid_on_warm_metal_ends_as_in_the_transient():
     groove = V | {"reinforcement": 0.5, "passes": [1, 1]}
     steps = [weld(beads="all", interpass=400, power=1500, speed=8), {"kind": "cool"}]
@@ -97,12 +98,14 @@ def test_a_very_slender_strip_has_the_curvature_of_a_short_one(laid):
     assert bows[1] == pytest.approx(bows[0], rel=0.03)
 
 
+@pytest.mark.verify
 def test_two_ranks_lay_what_one_does(laid, tmp_path):
     done = launch("run", write_case(tmp_path / "case.toml", inherent(600)), "-o", tmp_path / "out", ranks=2)
     assert done.returncode == 0, done.stderr
     assert max(misses(weldsim.open_results(tmp_path / "out"), laid).values()) < 0.01
 
 
+@pytest.mark.verify
 def test_a_run_that_is_stopped_between_steps_ends_as_one_that_is_not(laid, tmp_path, no_page):  # noqa: F811
     case = inherent(600)
     case["steps"] += [{"kind": "load", "stress": 100}]
@@ -111,6 +114,7 @@ def test_a_run_that_is_stopped_between_steps_ends_as_one_that_is_not(laid, tmp_p
     assert max(misses(results, weldsim.solve(case)).values()) < 0.01
 
 
+@pytest.mark.verify
 def test_a_damaged_entry_is_solved_again(laid, store):
     (entry,) = (store / "inherent_strain").glob(f"{digests(inherent(600))[0]}.npz")
     whole = entry.read_bytes()

@@ -65,6 +65,7 @@ def test_a_joint_is_meshed_with_its_exact_volume_in_beads_of_one_size(seed):
     assert beads == pytest.approx([filler / len(beads)] * len(beads), rel=0.1)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("geometry", "volume"),
     [

@@ -91,6 +91,7 @@ def test_the_phases_under_a_bead_are_those_of_its_thermal_cycle(transient):
     assert probes["side"]["phases"]["as_supplied"] == 1
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("model", ["travelling", "section", "inherent_strain"])
 def test_each_model_finds_the_phases_and_the_stress_of_the_transient(transient, tmp_path, model):
     case = welded(travelling) if model == "travelling" else welded(model=model)
@@ -115,6 +116,7 @@ def test_a_composition_that_is_no_ferritic_steel_is_refused(composition, words):
         weldsim.load_case(bar([HOT], STEEL | {"phases": {"composition": composition}}))
 
 
+@pytest.mark.verify
 def test_check_warns_of_an_unusual_steel_and_of_a_quench_in_no_time_and_a_deck_is_refused(tmp_path):
     steel = STEEL | {"phases": {"composition": COMPOSITION | {"Si": 0.9}}}
     steps = [{"kind": "preheat", "temperature": 950}, quench(20), {"kind": "preheat", "name": "b", "temperature": 10}]

@@ -55,6 +55,7 @@ def test_a_free_bar_stretches_by_its_mean_temperature_and_bows_by_its_moment():
     assert moved["middle"]["z"] - moved["last"]["z"] == pytest.approx(curvature * 100**2 / 2, rel=0.03)
 
 
+@pytest.mark.verify
 def test_a_bar_that_is_held_along_its_length_bears_its_thermal_strain():
     clamps = {"edge": {"box": [[0, 0, 0], [200, 0, 0]], "fix": "xyz"}}
     results = weldsim.solve(heated_bar({"kind": "cool", "duration": 200}, clamps=clamps, probes={"p": [100, 3, 4]}))
@@ -63,6 +64,7 @@ def test_a_bar_that_is_held_along_its_length_bears_its_thermal_strain():
     assert abs(stress["yy"]) + abs(stress["zz"]) < 0.1
 
 
+@pytest.mark.verify
 def test_a_pipe_under_pressure_has_lames_stress_all_round(compare):
     pressure = {"kind": "load", "loads": [{"group": "bore", "pressure": 10}], "hold": True}
     steps = [weld(power=10), {"kind": "furnace", "temperature": 20}, pressure]
@@ -128,12 +130,14 @@ def fillets():
     return strip(model="section") | {"geometry": TEE | {"size": [80, 40, 4]}, "steps": steps, "probes": {}}
 
 
+@pytest.mark.verify
 def test_a_section_that_is_stopped_again_and_again_ends_as_one_that_is_not(tmp_path, no_page):  # noqa: F811
     results, stops = in_stints(fillets(), tmp_path / "out", 20)
     assert stops > 1
     assert max(misses(results, weldsim.solve(fillets())).values()) < 0.01
 
 
+@pytest.mark.verify
 def test_two_ranks_give_the_section_of_one(tmp_path):
     done = launch("run", write_case(tmp_path / "case.toml", ring("section")), "-o", tmp_path / "out", ranks=2)
     assert done.returncode == 0, done.stderr

@@ -56,6 +56,7 @@ def test_goldak_matches_the_semi_analytic_solution(compare, tmp_path, elements):
     compare("Heat", what, "Green's function of a half-space", found, half_space(POINTS, 4), rel=0.02, unit="K")
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("keys", "seconds"),
     [
@@ -76,6 +77,7 @@ def test_each_path_and_source_deposits_its_energy(compare, tmp_path, keys, secon
     compare("Heat", what, "Power times time", found, 1000 * seconds, rel=5e-3, unit="J")
 
 
+@pytest.mark.verify
 def test_weaving_spreads_the_heat_by_half_its_amplitude_squared(tmp_path):
     spreads, y = [], np.linspace(-15, 15, 121)
     for weave in ({}, {"weave": {"amplitude": 3, "frequency": 2}}):

@@ -130,12 +130,14 @@ def test_the_heat_is_conserved_from_mesh_to_mesh(travelled):
     assert travelled.summary["steps"]["weld"]["out_of_balance"] < 1e-3
 
 
+@pytest.mark.verify
 def test_a_travelling_weld_that_is_stopped_again_and_again_ends_as_one_that_is_not(travelled, tmp_path, no_page):  # noqa: F811
     results, stops = in_stints(travelling(90), tmp_path / "out", 9)
     assert stops > 2
     assert max(misses(results, travelled).values()) < 0.01
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.verify)])
 def test_several_ranks_travel_as_one_does(travelled, tmp_path, ranks):
     done = launch("run", write_case(tmp_path / "case.toml", travelling(90)), "-o", tmp_path / "out", ranks=ranks)
@@ -143,6 +145,7 @@ def test_several_ranks_travel_as_one_does(travelled, tmp_path, ranks):
     assert max(misses(weldsim.open_results(tmp_path / "out"), travelled).values()) < 0.01
 
 
+@pytest.mark.verify
 def test_a_weld_that_was_begun_on_the_whole_mesh_goes_on_there(tmp_path, monkeypatch, no_page):  # noqa: F811
     case = strip(210, solver={"stress": False})
     with monkeypatch.context() as patch:

@@ -65,6 +65,7 @@ def test_reversed_loads_shake_down_under_isotropic_hardening_alone(tmp_path, kin
     assert flow[:2] == pytest.approx([0.005 + later / 2, later], abs=2e-5)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("peak", "flow"), [(590, 0.005), (610, 0.005)])
 def test_the_annealing_temperature_erases_hardening(tmp_path, peak, flow):
     metal = ELASTIC | {
@@ -77,6 +78,7 @@ def test_the_annealing_temperature_erases_hardening(tmp_path, peak, flow):
     assert found["load_2"]["displacement_mm"]["y"] / 5 == pytest.approx(flow * (1 + (peak > 600)), rel=1e-3)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("power", "coefficient", "seconds"), [(1, 1e-8, 1000), (4, 1e-13, 3600), (8, 1e-18, 1e5)])
 def test_a_restrained_bar_relaxes_by_nortons_closed_form(compare, tmp_path, power, coefficient, seconds):
     metal = ELASTIC | {"creep": {"kind": "norton", "A": coefficient, "n": power}}

@@ -58,6 +58,7 @@ def test_the_finer_case_has_more_layers_too(tmp_path):
     assert (finer["mesh"]["refinement"], finer["time"]["refinement"], finer["mesh"]["layers"]) == (0.96, 0.8, 5)
 
 
+@pytest.mark.verify
 def test_a_finer_run_that_would_be_refused_is_refused_before_any_solve(tmp_path):
     case = CASES / "cts_mixed_mode.toml"
     done = launch("run", case, "-o", tmp_path / "out", "--converge", "--set", "time.refinement=12")

@@ -23,6 +23,7 @@ def with_contents(value):
     return (CASES / value).read_bytes() if isinstance(value, str) and value.startswith("/") else value
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("name", NAMES)
 def test_a_copied_example_is_the_shipped_case(tmp_path, name):
     copy_example(name, tmp_path / "mine", force=False)

@@ -90,6 +90,7 @@ def test_the_bounds_hold_the_truth_as_often_as_they_claim(compare, tmp_path):
     compare("Fitting", what, "The confidence that they claim", np.mean(held), 0.8, abs=0.1)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("kind", "ranks"), [("walker", 2), ("table", 1)])
 def test_what_the_command_prints_pastes_into_a_case_and_gives_the_tests_life(tmp_path, kind, ranks):
     tests = [write_records(tmp_path / f"{ratio}.csv", paris, ratio, 0, noise=0.01) for ratio in (0.1, 0.2)]

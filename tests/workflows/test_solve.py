@@ -35,6 +35,7 @@ def assert_same(found, expected):
         np.testing.assert_array_equal(found.array(name), expected.array(name), name, strict=True)
 
 
+@pytest.mark.verify
 def test_a_weld_with_a_crack_is_the_same_as_in_a_folder(welded):
     results = weldsim.solve(small_weld() | {"title": welded.summary["title"]})
     assert_same(results, welded)
@@ -150,6 +151,7 @@ PETSc.Log.view()
 """
 
 
+@pytest.mark.verify
 def test_no_petsc_object_outlives_a_solve():
     table = in_python(PETSC_OBJECTS).partition("Object Type")[2].partition("=====")[0]
     counts = {kind: (int(made), int(freed)) for kind, made, freed in re.findall(r"(?m)^ *(\D+?) +(\d+) +(\d+)$", table)}

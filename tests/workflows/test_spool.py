@@ -51,6 +51,7 @@ except SystemExit:
 """
 
 
+@pytest.mark.verify
 def test_a_run_in_tiny_blocks_stops_resumes_and_gives_the_answer_of_one_rank(welded, tmp_path, request):
     case = write_case(tmp_path / "case.toml", small_weld())
     done = launch("-c", TINY_BLOCKS, request.path.parents[1], case, tmp_path / "out", ranks=2, program="python")

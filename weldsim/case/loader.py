@@ -60,8 +60,7 @@ class Case:
             out. A key that has been renamed stands under its former name: `geometry.largest_cell` for
             `largest_element`, and `crack.local` for `submodel`.
         """
-        implied = None if self._definition.has_fatigue_load else {"load"}
-        return self._definition.model_dump(mode="json", exclude_none=True, exclude=implied)
+        return self._definition.as_stored()
 
 
 def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Case:

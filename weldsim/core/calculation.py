@@ -13,8 +13,10 @@ from typing import Any
 from weldsim.core.errors import SolveError
 from weldsim.core.outcome import Summary
 
-RECALLED = "recalled, and unverified"
+UNVERIFIED = "and unverified"
 """The words in a source by which a step counts as unverified."""
+
+RECALLED = f"recalled, {UNVERIFIED}"
 
 _DIGITS = 5
 _AGREEMENT = 1e-3  # relative, between a formula's value and the solver's
@@ -98,7 +100,7 @@ class Calculation:
     ) -> float:
         self._values[symbol] = value
         step = {"symbol": symbol, "meaning": meaning, "formula": formula, "numbers": numbers, "value": value}
-        self._steps.append(step | {"unit": unit, "source": source, "unverified": RECALLED in source})
+        self._steps.append(step | {"unit": unit, "source": source, "unverified": UNVERIFIED in source})
         return value
 
     def _evaluated(self, node: ast.expr) -> float:

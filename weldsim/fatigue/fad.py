@@ -56,10 +56,16 @@ class FailureAssessmentDiagram:
     load_factor: float = 1  # on every applied load
     yield_factor: float = 1  # which divides the yield strength in L_r
     relaxation: float | None = None  # K_res is multiplied by this less σ_ref / σ_f, where that is under 1
+    given_cut_off: float | None = None
 
     @property
     def cut_off(self) -> float:
-        """The cut-off L_r,max: the mean of the yield and tensile strengths, over the yield strength."""
+        """The cut-off L_r,max, which by default is the flow stress over the yield strength."""
+        return self.given_cut_off or self._flow_ratio
+
+    @property
+    def _flow_ratio(self) -> float:
+        """The flow stress σ_f, which is the mean of the yield and tensile strengths, over the yield strength."""
         return (self.yield_strength + self.tensile_strength) / (2 * self.yield_strength)
 
     def line(self, load_ratio: Array) -> Array:
@@ -84,7 +90,7 @@ class FailureAssessmentDiagram:
         """Return the share of the residual stress that is left at each L_r."""
         if self.relaxation is None:
             return np.ones_like(load_ratio)
-        return np.clip(self.relaxation - load_ratio / (self.yield_factor * self.cut_off), 0, 1)
+        return np.clip(self.relaxation - load_ratio / (self.yield_factor * self._flow_ratio), 0, 1)
 
     def point(self, peak: Peak, reference_stress: Array) -> Point:
         """Return the assessment points of a load, from its K and its reference stress before any partial factor.
@@ -111,6 +117,6 @@ class FailureAssessmentDiagram:
         """
         corners = [0.8, 1]
         if self.relaxation is not None:
-            corners.append(max((self.relaxation - 1) * self.yield_factor * self.cut_off, 0.05))
+            corners.append(max((self.relaxation - 1) * self.yield_factor * self._flow_ratio, 0.05))
         trials = np.union1d(corners, np.linspace(min(corners), self.cut_off, _TRIALS))
         return trials[trials < self.cut_off]

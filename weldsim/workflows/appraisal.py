@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from weldsim.case.build.condition import Assumption, assumption_of, envelope_of, has_own_stress
-from weldsim.case.build.crack import size_factor
+from weldsim.case.build.crack import flaw_of, size_factor
 from weldsim.case.build.handbook import handbook_of
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.life import assessment_settings_of
@@ -139,7 +139,7 @@ def _stress_lines(case: Definition, study: HandbookStudy, residual: StressField 
     """Return the positions along the crack's line, and there each residual stress that the case has or may assume."""
     assumption = assumption_of(case)
     fields = {"own": residual if has_own_stress(case) else None, "assumed": assumption and assumption.field}
-    if assumption and (envelope := envelope_of(case)) != assumption.field:
+    if assumption and flaw_of(case).place and (envelope := envelope_of(case)) != assumption.field:
         fields["envelope"] = envelope
     where = study.crack.line_points()
     if where is None or not any(fields.values()):

@@ -126,6 +126,7 @@ def _diagram(case: Definition) -> FailureAssessmentDiagram | None:
         given.factors.load,
         given.factors.yield_strength,
         assumption.relaxation if assumption else None,
+        given.constants.L_r_max,
     )
 
 

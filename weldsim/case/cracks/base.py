@@ -46,6 +46,7 @@ class Flaw[Given: CrackSection]:
     """A case's crack in its joint: where it lies, what is wrong with it, and which formulas hold for it."""
 
     cuts_section: ClassVar[bool] = True  # whether it feels the forces on a whole section, or only the stress near it
+    may_be_at_a_toe: ClassVar[bool] = False  # whether it may start from a face, where a weld's shape would raise its K
 
     def __init__(self, given: Given, joint: Joint, case: Definition) -> None:
         self.given = given

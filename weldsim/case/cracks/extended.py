@@ -34,6 +34,8 @@ _LEAST_QUADS = 200  # in the section, over the square of the refinement
 class ExtendedFlaw(Flaw[Extended]):
     """An extended crack of depth a from a surface, or of half-width a within the metal."""
 
+    may_be_at_a_toe = True
+
     @property
     def place(self) -> tuple[float, ...]:
         return self.given.at

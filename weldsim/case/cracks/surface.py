@@ -22,6 +22,7 @@ class SurfaceFlaw(EllipticalFlaw):
     """A surface or corner crack of depth a and half-length c."""
 
     height_over_a = 1
+    may_be_at_a_toe = True
 
     def ellipse(self) -> Ellipse:
         given = self.given

@@ -11,7 +11,7 @@ from weldsim.case.schema.loading import Load
 Variation = Annotated[float, Field(ge=0, le=3), Unit("")]
 Factor = Annotated[float, Field(ge=1, le=10), Unit("")]
 Energy = Annotated[float, Field(ge=3, le=500), Unit("J")]
-Shift = Annotated[float, Field(ge=-100, le=100), Unit("delta_degC")]
+Shift = Annotated[float, Field(ge=-100, le=100), Unit("K")]
 
 
 class MasterCurve(Section):
@@ -66,6 +66,9 @@ class Constants(Section):
     master_rate: Annotated[float, Field(gt=0, le=0.1), Unit("1/K")] = Field(0.019, description="The 0.019 there")
     master_margin: Shift = Field(25, description="The margin T_K there, for the scatter of T0")
     master_shift: Shift = Field(18, description="The shift in T0 = T_27J − 18")
+    L_r_max: Annotated[float, Field(ge=0.5, le=3), Unit("")] | None = Field(
+        None, description="Cut-off L_r,max of the FAD. Defaults to the flow stress over the yield strength"
+    )
     breakthrough: Annotated[float, Field(ge=0, le=10), Unit("")] = Field(
         1, description="Wall thicknesses that are added to a flaw's length as it is taken to break through the wall"
     )

@@ -210,6 +210,10 @@ class Definition(Section):
             object.__setattr__(self, "load", ImpliedLoad.model_construct(**dict(design)))
         return self
 
+    def as_stored(self) -> dict[str, Any]:
+        """Return the case as plain values, without the keys that have none and without a load that is only implied."""
+        return self.model_dump(mode="json", exclude_none=True, exclude=None if self.has_fatigue_load else {"load"})
+
     @property
     def has_flaws(self) -> bool:
         """Whether the case has a crack, or a survey's flaws, or an inspection's."""

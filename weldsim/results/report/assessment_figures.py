@@ -82,7 +82,7 @@ def _stresses(results: Results) -> Picture:
             axes.plot(position, results.array(f"assessment/residual/{name}"), label=label)
     axes.axhline(0, color="#999999", linewidth=0.8)
     caption = (
-        "From a surface flaw's mouth, or from the centre of any other, before the load relaxes it. The code's stress "
-        "and the envelope are upper bounds, and are not in equilibrium."
+        "From a surface flaw's mouth, or from the centre of any other, before the load relaxes it. Along a through "
+        "crack it is the mean through the wall. A code's stress and an envelope are not in equilibrium."
     )
     return finished(axes, "Residual stress at the flaw", caption)

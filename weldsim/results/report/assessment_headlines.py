@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from weldsim.results.report.life_headlines import count_of, cycles_at, life_at, sizes_at, stated_sizes, usual_error
 from weldsim.results.report.statements import LIFE, Headline, Number, Summary, value_at
+from weldsim.results.summaries.flaw_verdict import MODES, down
 
-MODES = {"fracture": "fracture", "fracture_after_yield": "fracture after yield", "collapse": "plastic collapse"}
 _LEAKS = {True: "holds", False: "does NOT hold", None: "is not shown"}
 
 
@@ -59,7 +59,7 @@ def _margins(summary: Summary) -> Iterator[Headline]:
         interval = cycles_at("assessment.inspection_interval_cycles", usual_error(summary))
         years = Number("assessment.inspection_interval_years", "years", usual=usual_error(summary))
         numbers = tuple(each for each in (interval, years) if each.within(summary))
-        text = ", or ".join(f"{number.rounded(summary)} {number.unit}" for number in numbers)
+        text = ", or ".join(f"{down(number.within(summary) or 0)} {number.unit}" for number in numbers)
         yield Headline("Inspection interval", text, numbers)
     if leak := assessment.get("leak_before_break"):
         keys = {"breakthrough_length_mm": "length at breakthrough", "critical_length_mm": "critical length"}

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from weldsim.results.report.assessment_headlines import MODES
 from weldsim.results.report.statements import Summary, figure, value_at
 from weldsim.results.report.tables import Table
-from weldsim.results.summaries.flaw_verdict import down
+from weldsim.results.summaries.flaw_verdict import MODES, down
 
 _BOUNDS = {
     "range": "K is not known beyond it",
@@ -66,7 +65,7 @@ def _tolerable(title: str, curve: Summary, formula: str) -> Table:
     rows = []
     for flaw in flaws[:: -(-len(flaws) // _MOST_ROWS) or 1]:
         why = _BOUNDS.get(flaw.get("limited_by"), "its reserve factor is 1")
-        length = figure(2 * flaw["c_mm"]) if "c_mm" in flaw else "–"
+        length = figure(2 * flaw["c_mm"]) if "c_mm" in flaw else "As this crack"
         rows.append((length, down(flaw["a_mm"], 4), why + ("; K is extrapolated" if flaw["extrapolated"] else "")))
     return Table(
         title,

@@ -72,7 +72,7 @@ def differences(
 
     if found := list(compared(before, now, "")):
         with suppress(ValidationError):  # a later release has more keys, whose defaults the earlier run had in effect
-            filled = Definition.model_validate(before).model_dump(mode="json", exclude_none=True)
+            filled = Definition.model_validate(before).as_stored()
             return list(compared(filled, now, ""))
     return found
 

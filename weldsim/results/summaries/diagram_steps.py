@@ -6,12 +6,13 @@ import numpy as np
 
 from weldsim.case.build.toughness import BS_7910
 from weldsim.core.arrays import ROOT_METRE, Array
-from weldsim.core.calculation import Calculation
+from weldsim.core.calculation import UNVERIFIED, Calculation
 from weldsim.fatigue.fad import FailureAssessmentDiagram, Point
 from weldsim.fatigue.strength import OnDiagram
 
 K_UNIT = "MPa√m"
-_OPTION_1 = "BS 7910's Option 1, as others have transcribed it"
+_OPTION_1 = f"BS 7910's Option 1 at second hand, {UNVERIFIED}"
+_LUEDERS = "1 + E * 0.0375 * max(1 - σ_y / 1000, 0) / σ_y"
 _JCSS = "JCSS Probabilistic Model Code, part 3"
 
 
@@ -118,7 +119,10 @@ def _add_fracture_ratio(sheet: Calculation, placed: Placed) -> None:
 
 
 def _add_line(sheet: Calculation, diagram: FailureAssessmentDiagram, load_ratio: float) -> None:
-    sheet.derived("L_rmax", "Cut-off, at plastic collapse", "σ_f / σ_y", "", _OPTION_1, diagram.cut_off)
+    if diagram.given_cut_off:
+        sheet.given("L_rmax", "Cut-off, at plastic collapse", diagram.cut_off, "", "assessment.constants.L_r_max")
+    else:
+        sheet.derived("L_rmax", "Cut-off, at plastic collapse", "σ_f / σ_y", "", _OPTION_1, diagram.cut_off)
     meaning = "FAD line at this L_r"
     if load_ratio >= diagram.cut_off:
         sheet.given("f", meaning, 0, "", "L_r is at the cut-off, or beyond it")
@@ -137,6 +141,3 @@ def _add_line(sheet: Calculation, diagram: FailureAssessmentDiagram, load_ratio:
         sheet.derived("N", "Hardening exponent", "max(0.3 * (1 - σ_y / σ_u), 1e-9)", "", _OPTION_1)
         formula += " * max(L_r, 1) ** ((N - 1) / (2 * N))"
     sheet.derived("f", meaning, formula, "", _OPTION_1, float(diagram.line(np.array(load_ratio))))
-
-
-_LUEDERS = "1 + E * 0.0375 * max(1 - σ_y / 1000, 0) / σ_y"

@@ -14,9 +14,12 @@ from weldsim.fatigue.strength import UNBREAKABLE
 from weldsim.results.summaries.appraisal import Appraisal
 from weldsim.results.summaries.assessment_sheet import LOAD_NAMES
 
-MODES = {"fracture": "fracture", "fracture_after_yield": "fracture after the ligament yields", "collapse": "collapse"}
+MODES = {"fracture": "fracture", "fracture_after_yield": "fracture after yield", "collapse": "plastic collapse"}
 _FAILS = {"assessment": "reaches its critical size", "toughness": "reaches the law's or the growth's toughness"}
 _ENDINGS = _FAILS | {"length": "reaches growth.until_a"}
+NO_MISALIGNMENT = (
+    "No misalignment is given, and it is taken as 0. Give [misalignment], with offset = 0 if there is none."
+)
 _WITHIN = 1e-9  # a life that is cut off at the service has lasted it
 
 
@@ -24,7 +27,7 @@ def flaw_verdict(case: Definition, appraisal: Appraisal, warnings: Sequence[str]
     """Return the verdict on a case's crack. The `warnings` of its formulas are among the reservations."""
     given = case.assessment
     assert given is not None and case.crack is not None
-    sizes = " and ".join(f"{name} = {size:g} mm" for name, size in case.crack if name in ("a", "c"))
+    sizes = " and ".join(f"{name} = {size:.4g} mm" for name, size in case.crack if name in ("a", "c"))
     until = f" for {down(given.service)} cycles" if given.service else ", and until when" if case.growth else ""
     meets = is_fit(appraisal.result, given)
     reservations = [*_missing_inputs(case), *_of_the_code(case, appraisal, meets), *warnings]
@@ -127,7 +130,9 @@ def _missing_inputs(case: Definition) -> Iterator[str]:
     assumption = assumption_of(case)
     is_welded = flaw.at_weld or flaw.joint.pipe_radius or (assumption and assumption.condition != "none")
     if is_welded and not case.misalignment:
-        yield "No misalignment is given, and it is taken as 0. Give [misalignment], with offset = 0 if there is none."
+        yield NO_MISALIGNMENT
+    if is_welded and flaw.may_be_at_a_toe and not flaw.at_weld:
+        yield "The weld's shape is not given, so no toe raises K. Give geometry.groove, also if the weld is flush."
     if case.has_fatigue_load and not case.growth:
         yield "The load is cyclic, and the flaw's growth is not assessed. Add [growth]."
 
@@ -153,7 +158,7 @@ def assumptions(case: Definition, appraisal: Appraisal) -> Iterator[str]:
         "stress is primary, and the residual stress is secondary. Ductile tearing is not counted on."
     )
     yield "The parent metal's strengths and one toughness hold all along the front, in the weld metal and the HAZ too."
-    yield "The verdict rounds its reserves and lives down, and the results round them to the nearest."
+    yield "The verdict rounds its reserves and lives down. The results round all but the interval to the nearest."
     if assumption := sole_assumption(case):
         relaxed = " The load relaxes it on the FAD, but not in fatigue." if assumption.relaxation else ""
         yield f"The residual stress is the one that a code assumes: {assumption.words}.{relaxed}"
@@ -179,6 +184,8 @@ def assessment_warnings(case: Definition, appraisal: Appraisal) -> Iterator[str]
         )
     if given.service and appraisal.tolerable and appraisal.tolerable.after_service is None:
         yield "The tolerable flaws for the service are left out: they need a history that repeats ten times in it."
+    if case.residual and case.residual.envelope and flaw_of(case).place is None:
+        yield "This crack takes only the envelope's mean through the wall. At the faces its K_res is far higher."
     if case.by_handbook and appraisal.study and appraisal.study.design:
         designed, _ = appraisal.study.design
         sizes = appraisal.assessment.sizes

@@ -15,7 +15,9 @@ def row_calculation(given: Inspection, record: Record, flaw: PlanarFlaw, bound: 
     wall = record.wall
     faces = wall.faces_broken(flaw)
     stand_in = f", which is assessed as {bound}" if bound else ""
-    sheet = Calculation(f"From the record to the {TYPES[faces]} flaw {flaw.name}{stand_in}")
+    sheet = Calculation(
+        f"From the record to the {TYPES[faces]} flaw {flaw.name}{stand_in}: the crack of the steps below"
+    )
     if flaw.name in record.as_read:
         height, length = _enlarged(sheet, given, record, flaw)
     else:

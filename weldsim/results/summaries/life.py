@@ -30,7 +30,11 @@ def life_summary(result: FatigueResult, load: Load) -> Summary:
     if assessment := result.assessment:
         ends = {"initial": _point(assessment, 0), "final": _point(assessment, -1)}
         sizes = result.critical or dict.fromkeys(assessment.sizes)
-        margins = {"mode": assessment.mode(0), "toughness_reserve": assessment.toughness_reserve[0]}
+        margins = {
+            "governing_load": assessment.load(0).load.name,
+            "mode": assessment.mode(0),
+            "toughness_reserve": assessment.toughness_reserve[0],
+        }
         summary["assessment"] = ends | {f"critical_{name}_mm": size for name, size in sizes.items()} | margins
     if result.lives and (scatter := settings.scatter):
         cycles = {
@@ -86,5 +90,4 @@ def _point(assessment: Assessment, row: int) -> Summary:
         "K_r": assessment.fracture_ratio[row],
         "reserve_factor": assessment.reserve[row],
         "acceptable": assessment.is_acceptable(row),
-        "load": assessment.load(row).load.name,
     }

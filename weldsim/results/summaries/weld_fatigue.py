@@ -13,6 +13,7 @@ from weldsim.fatigue.seams.method import Method, PlaceLife, lives_by
 from weldsim.fatigue.seams.places import WeldPlace
 from weldsim.fracture.uncracked.study import WeldFatigueStudy
 from weldsim.results.summaries.extended import section_datasets
+from weldsim.results.summaries.flaw_verdict import NO_MISALIGNMENT, down
 from weldsim.results.summaries.weld_fatigue_warnings import named, result_warnings
 
 _GROUP = "weld_fatigue"
@@ -21,10 +22,20 @@ _NO_STRENGTH = (
     "material.yield_strength is missing, so the stress range has not been checked against 1.5 times the yield "
     "strength, up to which the S-N curves hold."
 )
+_ASSUMPTIONS = (
+    "For the S-N lives the joint is elastic, its unfused faces do not touch, and its welds are sound. They are as "
+    "welded, so the mean stress has no effect, and a compressive range counts in full.",
+    "The S-N lives are in air, and of cracks along the toes and roots. They leave out one wall thickness at each free "
+    "end of a weld. Damage adds up by Miner's rule, whatever the order of the cycles.",
+)
 
 
 def weld_fatigue_outcome(
-    study: WeldFatigueStudy, places: Sequence[WeldPlace], yield_strength: float | None, warnings: Sequence[str]
+    study: WeldFatigueStudy,
+    places: Sequence[WeldPlace],
+    yield_strength: float | None,
+    warnings: Sequence[str],
+    has_misalignment: bool,
 ) -> Outcome:
     """Return the lives by each method, with their calculations, datasets and warnings, and the verdict.
 
@@ -33,6 +44,7 @@ def weld_fatigue_outcome(
         places: Its toes and roots with their stresses.
         yield_strength: In MPa, if the case has one.
         warnings: Those about the case's inputs.
+        has_misalignment: Whether the case states its misalignment, if only as 0.
     """
     lives = {method: lives_by(method, places, study.governing, study.service) for method in study.methods}
     governing = min(lives, key=lambda method: lives[method][0].cycles)
@@ -45,6 +57,7 @@ def weld_fatigue_outcome(
         "required_cycles": required and required.value,
         "misalignment_ratio": study.service.misalignment,
         "places": [{"kind": each.kind, "y_mm": each.at[0], "z_mm": each.at[1]} for each in places],
+        "assumptions": list(_ASSUMPTIONS),
     }
     outcome = Outcome(datasets=_datasets(study, places, lives))
     for method, found in lives.items():
@@ -53,7 +66,8 @@ def weld_fatigue_outcome(
         summary[method.key] = _of_method(study, method, places[found[0].index], found[0])
         outcome += Outcome(found[0].sheet.summary(f"{_GROUP}_{method.key}"))
     warnings = [*warnings, *result_warnings(study, places, lives, yield_strength)]
-    reservations = (*warnings, *([] if yield_strength else [_NO_STRENGTH]))
+    missing = {_NO_STRENGTH: not yield_strength, NO_MISALIGNMENT: not has_misalignment}
+    reservations = (*warnings, *(sentence for sentence, applies in missing.items() if applies))
     verdict = _verdict(study, governing, places[worst.index], worst, reservations)
     return outcome + Outcome({_GROUP: summary} | verdict.summary(_GROUP), warnings=warnings)
 
@@ -119,7 +133,7 @@ def _verdict(
     answer = "No stress range reaches the cut-off of its S-N curve, so the life has no limit."
     if life.damage:
         answer = (
-            f"The shortest life is {_count(life.cycles)} cycles, by the {method.title.lower()} at "
+            f"The shortest life is {down(life.cycles)} cycles, by the {method.title.lower()} at "
             f"{named(place, life.index)}."
         )
     if required is None:
@@ -128,10 +142,6 @@ def _verdict(
     allowed = study.service.allowable_damage.value
     margin = f"Miner's sum is {required.value * life.damage:.3g}, and {stated(allowed)} is allowed."
     if life.damage:
-        margin += f" The life is {life.cycles / required.value:.3g} times the required one."
+        margin += f" The life is {down(life.cycles / required.value)} times the required one."
     question = f"Do the welds last {required.value:,.10g} cycles, if they have no flaw?"
     return Verdict(question, bool(life.cycles >= required.value), answer, margin, reservations)
-
-
-def _count(cycles: float) -> str:
-    return f"{float(f'{cycles:.3g}'):,.0f}" if 100 <= cycles < 1e12 else f"{cycles:.3g}"

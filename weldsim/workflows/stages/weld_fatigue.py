@@ -30,7 +30,8 @@ def weld_fatigue(case: Definition, runtime: Runtime) -> Stage[None]:
         def outcome() -> Outcome:
             strength = case.in_service("yield_strength") if case.material.yield_strength else None
             places = weld_places(study, sharp, rounded)
-            found = weld_fatigue_outcome(study, places, strength, list(weld_fatigue_warnings(case, study)))
+            warnings = list(weld_fatigue_warnings(case, study))
+            found = weld_fatigue_outcome(study, places, strength, warnings, case.misalignment is not None)
             if rounded:
                 found += Outcome(datasets=notch_datasets(study, rounded, found.summary["weld_fatigue"]["notch"]))
             return _misalignment(case) + found
