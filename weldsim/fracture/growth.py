@@ -116,7 +116,8 @@ class CrackGrowth:
             if any(each.terms.any() for each in contacts) or (study.contact != "none" and not contacts):
                 break
             known.append(replace(solution, residual=None))
-            actual, free = (study.conditions.rate(each.peak(turned=True)) for each in (solution, known[-1]))
+            peak = solution.peak(turned=True)
+            actual, free = (study.conditions.rate(each) for each in (peak, replace(peak, k_res=0 * peak.k_res)))
             if (study.turns and "total" in (study.steering, self._steering)) or not np.allclose(actual, free, 1e-9, 0):
                 break
         return type(self)(self._comm, study, None, self._checkpointer, name, known)

@@ -13,7 +13,8 @@ from weldsim.fem.solvers.multigrid import Multigrid
 from weldsim.fem.solvers.quasi_newton import Preconditioner, QuasiNewton
 
 _ALGEBRAIC_FROM = 120_000  # degrees of freedom; from here, factorising the linear elements costs more than it saves
-_CRACKED_ALGEBRAIC_FROM = 600_000  # the same for an elastic plate: GAMG is slow on the needles about a crack's front
+_ELASTIC_ALGEBRAIC_FROM = 400_000  # the same for an elastic part, which is factorised once for all of its loads
+_CRACKED_ALGEBRAIC_FROM = 600_000  # and for an elastic plate: GAMG is slow on the needles about a crack's front
 _DIRECT_UP_TO = 200_000  # degrees of freedom; beyond this, a full factorisation is too large to fall back on
 _LAG = {"lines": 12, "planes": 20, "direct": 40}  # of the preconditioner, in iterations; about what an update costs
 _COARSE_LIFE = {"lines": 0, "planes": 11}  # in cycles
@@ -46,7 +47,9 @@ def choose_solver(formulation: Formulation, method: str, prefix: str, linear: bo
         makers["multigrid"] = lambda: Multigrid(formulation, _coarse_factorisation(formulation, prefix, linear), life)
     makers["direct"] = lambda: Factorisation(formulation, formulation.nodes, prefix)
     dofs = formulation.components * formulation.nodes.index_map.size_global
-    algebraic_from = _CRACKED_ALGEBRAIC_FROM if linear and formulation.domain.columns else _ALGEBRAIC_FROM
+    algebraic_from = _ALGEBRAIC_FROM
+    if linear:
+        algebraic_from = _CRACKED_ALGEBRAIC_FROM if formulation.domain.columns else _ELASTIC_ALGEBRAIC_FROM
     suits = {
         "algebraic": dofs >= algebraic_from and not formulation.domain.slices,  # it fails on long elements
         "multigrid": True,
