@@ -370,6 +370,8 @@ def test_a_surface_crack_breaks_through_a_plate_and_tends_to_a_centre_crack(comp
     final = results.summary["crack"]["final"]
     assert final["form"] == "through"
     assert final["c_back_mm"] == pytest.approx(final["c_mm"], rel=0.03)
+    before = results.array("life/actual/cycles") <= results.summary["life"]["cycles_to_breakthrough"]
+    assert 9 < results.array("life/actual/a")[before].max() < 10
     expected = 100 * np.sqrt(np.pi * 45 / np.cos(np.pi * 45 / 200)) / ROOT_METRE
     k = np.sqrt(final["G"] * 210e3) / ROOT_METRE
     what = "A surface crack that has broken through a plate and grown to 4.5 walls: √(EG)"

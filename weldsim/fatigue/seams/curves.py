@@ -103,22 +103,22 @@ class CurveFamily:
 
     def curve(self, sheet: Calculation, fat: Constant, thickness_exponent: Constant | None = None) -> WeldCurve:
         """Return the design curve of a class, and add its steps to the `sheet`, which has `t` if it is corrected."""
-        fat.stated(sheet, "FAT", "fatigue class: the range borne for 2 million cycles", "MPa")
-        self.partial_factor.stated(sheet, "γ_Mf", "partial factor on the strength")
+        fat.stated(sheet, "FAT", "Fatigue class: the range borne for 2 million cycles", "MPa")
+        self.partial_factor.stated(sheet, "γ_Mf", "Partial factor on the strength")
         formula = "FAT / γ_Mf"
         if thickness_exponent:
-            self.reference_thickness.stated(sheet, "t_ref", "reference thickness", "mm")
-            thickness_exponent.stated(sheet, "n", "exponent of the thickness correction")
-            sheet.derived("f_t", "thickness correction", "min(1, t_ref / t) ** n", "", thickness_exponent.source)
+            self.reference_thickness.stated(sheet, "t_ref", "Reference thickness", "mm")
+            thickness_exponent.stated(sheet, "n", "Exponent of the thickness correction")
+            sheet.derived("f_t", "Thickness correction", "min(1, t_ref / t) ** n", "", thickness_exponent.source)
             formula = "f_t * FAT / γ_Mf"
         curve = WeldCurve.of_class(
-            sheet.derived("Δσ_C", "design strength at 2 million cycles", formula, "MPa"),
-            self.slope.stated(sheet, "m", "slope of the S-N curve"),
-            self.knee_cycles.stated(sheet, "N_D", "life at the knee", "cycles"),
+            sheet.derived("Δσ_C", "Design strength at 2 million cycles", formula, "MPa"),
+            self.slope.stated(sheet, "m", "Slope of the S-N curve"),
+            self.knee_cycles.stated(sheet, "N_D", "Life at the knee", "cycles"),
             self.second_slope.value,
             self.cut_off_cycles.value,
         )
-        sheet.derived("Δσ_D", "range at the knee", "Δσ_C * (2e6 / N_D) ** (1 / m)", "MPa", solved=curve.knee_range)
+        sheet.derived("Δσ_D", "Range at the knee", "Δσ_C * (2e6 / N_D) ** (1 / m)", "MPa", solved=curve.knee_range)
         return curve
 
     def add_damage(self, sheet: Calculation, curve: WeldCurve, cycles: Cycles) -> None:
@@ -128,18 +128,18 @@ class CurveFamily:
         if above:
             terms.append(_weighted(sheet, cycles, "p_1", above, "m", "above the knee") + "(Δσ / Δσ_D) ** m")
         if cycles.ranges.min() * sheet["Δσ"] < curve.knee_range:
-            self.second_slope.stated(sheet, "m_2", "slope beyond the knee")
+            self.second_slope.stated(sheet, "m_2", "Slope beyond the knee")
             if np.isfinite(curve.cut_off_cycles):
-                self.cut_off_cycles.stated(sheet, "N_L", "life at the cut-off", "cycles")
+                self.cut_off_cycles.stated(sheet, "N_L", "Life at the cut-off", "cycles")
                 sheet.derived(
-                    "Δσ_L", "range below which a cycle does no damage", "Δσ_D * (N_D / N_L) ** (1 / m_2)", "MPa"
+                    "Δσ_L", "Range below which a cycle does no damage", "Δσ_D * (N_D / N_L) ** (1 / m_2)", "MPa"
                 )
         if below:
             terms.append(_weighted(sheet, cycles, "p_2", below, "m_2", "below the knee") + "(Δσ / Δσ_D) ** m_2")
         if terms:
-            sheet.derived("d", "damage of one cycle", f"({' + '.join(terms)}) / N_D", "", "Miner's rule")
+            sheet.derived("d", "Damage of one cycle", f"({' + '.join(terms)}) / N_D", "", "Miner's rule")
         else:
-            sheet.given("d", "damage of one cycle", 0, "", "no range reaches the cut-off")
+            sheet.given("d", "Damage of one cycle", 0, "", "no range reaches the cut-off")
 
 
 def _weighted(sheet: Calculation, cycles: Cycles, symbol: str, weight: float, slope: str, where: str) -> str:

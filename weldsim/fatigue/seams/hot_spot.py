@@ -57,26 +57,26 @@ class HotSpotStress(Method):
     def add_stress(self, sheet: Calculation, place: WeldPlace, station: int) -> str:
         wall = place.wall
         assert wall and wall.read_outs is not None
-        sheet.given("t", "thickness of the plate", wall.thickness, "mm", "[geometry]")
+        sheet.given("t", "Thickness of the plate", wall.thickness, "mm", "[geometry]")
         distances = self.distances(wall.thickness)
         terms = []
         for number, (distance, weight) in enumerate(zip(distances, extrapolation_weights(distances), strict=True), 1):
-            meaning = f"transverse stress on the plate, {distance:.4g} mm from the weld"
+            meaning = f"Transverse stress on the plate, {distance:.4g} mm from the weld"
             sheet.given(f"σ_{number}", meaning, wall.read_outs[number - 1, station, 0], "MPa", SOLVED)
-            sheet.given(f"w_{number}", "its weight", weight, "", self.points_source)
+            sheet.given(f"w_{number}", "Its weight", weight, "", self.points_source)
             terms.append(f"w_{number} * σ_{number}")
-        across = sheet.derived("σ_n", "stress across the weld, extrapolated to the toe", " + ".join(terms), "MPa")
+        across = sheet.derived("σ_n", "Stress across the weld, extrapolated to the toe", " + ".join(terms), "MPa")
         at_toe = self._at_toe(wall)[station]
         formula = "abs(σ_n)"
         if (largest := across_toe(at_toe)) > 1.0001 * abs(across):
-            along = sheet.given("σ_p", "stress along the weld, extrapolated likewise", at_toe[1], "MPa", SOLVED)
-            shear = sheet.given("τ", "shear stress, extrapolated likewise", at_toe[2], "MPa", SOLVED)
+            along = sheet.given("σ_p", "Stress along the weld, extrapolated likewise", at_toe[1], "MPa", SOLVED)
+            shear = sheet.given("τ", "Shear stress, extrapolated likewise", at_toe[2], "MPa", SOLVED)
             is_higher = np.isclose(abs((across + along) / 2 + np.hypot((across - along) / 2, shear)), largest)
             principal = f"(σ_n + σ_p) / 2 {'+' if is_higher else '-'} sqrt(((σ_n - σ_p) / 2) ** 2 + τ ** 2)"
-            sheet.derived("σ_I", "principal stress within 60° of the toe's normal", principal, "MPa")
+            sheet.derived("σ_I", "Principal stress within 60° of the toe's normal", principal, "MPa")
             formula = "abs(σ_I)"
         if "k" in sheet:
-            sheet.given("σ_m", "membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
+            sheet.given("σ_m", "Membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
             formula += " + k * abs(σ_m)"
         return formula
 

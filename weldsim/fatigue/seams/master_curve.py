@@ -46,38 +46,38 @@ class MasterCurve(Method):
     def add_stress(self, sheet: Calculation, place: WeldPlace, station: int) -> str:
         wall = place.wall
         assert wall
-        sheet.given("t", "thickness of the plate", wall.thickness, "mm", "[geometry]")
-        membrane = sheet.given("σ_m", "membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
+        sheet.given("t", "Thickness of the plate", wall.thickness, "mm", "[geometry]")
+        membrane = sheet.given("σ_m", "Membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
         if "k" in sheet:
-            aligned = sheet.given("σ_b0", "bending stress with no misalignment", wall.bending[station], "MPa", SOLVED)
+            aligned = sheet.given("σ_b0", "Bending stress with no misalignment", wall.bending[station], "MPa", SOLVED)
             sign = "+" if membrane + aligned >= 0 else "-"
-            sheet.derived("σ_b", "bending stress on the toe's face", f"σ_b0 {sign} k * abs(σ_m)", "MPa")
+            sheet.derived("σ_b", "Bending stress on the toe's face", f"σ_b0 {sign} k * abs(σ_m)", "MPa")
         else:
-            sheet.given("σ_b", "bending stress on the toe's face", wall.bending[station], "MPa", SOLVED)
+            sheet.given("σ_b", "Bending stress on the toe's face", wall.bending[station], "MPa", SOLVED)
         return "abs(σ_m + σ_b)"
 
     def add_damage(self, sheet: Calculation, place: WeldPlace, service: Service) -> WeldCurve:
         is_loaded = sheet["σ_m"] or sheet["σ_b"]
-        sheet.derived("r", "bending ratio", "abs(σ_b) / (abs(σ_b) + abs(σ_m))" if is_loaded else "0", "", _SOURCE)
+        sheet.derived("r", "Bending ratio", "abs(σ_b) / (abs(σ_b) + abs(σ_m))" if is_loaded else "0", "", _SOURCE)
         integral = "(1.23 - 0.364 * r - 0.17 * r ** 2) / (1.007 - 0.306 * r - 0.178 * r ** 2)"
-        sheet.derived("I", "factor of the loading mode", integral, "", _SOURCE)
-        self.thinnest.stated(sheet, "t_min", "least thickness in the formula", "mm")
-        self.thickest.stated(sheet, "t_max", "greatest thickness in the formula", "mm")
-        self.thickness_exponent.stated(sheet, "n", "exponent of the thickness")
+        sheet.derived("I", "Factor of the loading mode", integral, "", _SOURCE)
+        self.thinnest.stated(sheet, "t_min", "Least thickness in the formula", "mm")
+        self.thickest.stated(sheet, "t_max", "Greatest thickness in the formula", "mm")
+        self.thickness_exponent.stated(sheet, "n", "Exponent of the thickness")
         self.poisson_ratio.stated(sheet, "ν", "Poisson's ratio in the formula")
         divisor = "(1 - ν ** 2) * min(max(t, t_min), t_max) ** -n * I"
-        sheet.derived("f_S", "stress range over the equivalent one", divisor, "mm^(−2/9)", _SOURCE)
+        sheet.derived("f_S", "Stress range over the equivalent one", divisor, "mm^(−2/9)", _SOURCE)
         solved = sheet["f_R"] * self.equivalent(np.array(sheet["σ_m"]), np.array(sheet["σ_b"]), sheet["t"])
-        sheet.derived("S", "equivalent structural stress range", "Δσ / f_S", _UNIT, _SOURCE, float(solved))
-        self.coefficient.stated(sheet, "C", "coefficient of the master curve", _UNIT)
-        slope = 1 / self.exponent.stated(sheet, "h", "exponent of the master curve")
-        service.family.partial_factor.stated(sheet, "γ_Mf", "partial factor on the strength")
+        sheet.derived("S", "Equivalent structural stress range", "Δσ / f_S", _UNIT, _SOURCE, float(solved))
+        self.coefficient.stated(sheet, "C", "Coefficient of the master curve", _UNIT)
+        slope = 1 / self.exponent.stated(sheet, "h", "Exponent of the master curve")
+        service.family.partial_factor.stated(sheet, "γ_Mf", "Partial factor on the strength")
         formula = "(γ_Mf * S / C) ** (1 / h)"
         if not service.cycles.is_constant:
             weight = float(service.cycles.shares @ service.cycles.ranges**slope)
             sheet.given("p", "Σ (n_i / n) (Δσ_i / Δσ)^(1/h) of all cycles", weight, "", "the counted cycles of [load]")
             formula = f"p * {formula}"
-        sheet.derived("d", "damage of one cycle", formula, "", _SOURCE)
+        sheet.derived("d", "Damage of one cycle", formula, "", _SOURCE)
         return WeldCurve.of_class(sheet["f_S"] * sheet["C"] / sheet["γ_Mf"] / 2e6 ** sheet["h"], slope, 1e7, slope)
 
     def mean_cycles(self, sheet: Calculation) -> float:

@@ -110,20 +110,20 @@ def _add_range(
 ) -> None:
     if service.misalignment:
         sheet.given(
-            "k", "bending from misalignment, over the membrane stress", service.misalignment, "", "[misalignment]"
+            "k", "Bending from misalignment, over the membrane stress", service.misalignment, "", "[misalignment]"
         )
     formula = method.add_stress(sheet, place, station)
-    sheet.derived("σ", f"{method.title.lower()} at the peak load", formula, "MPa", solved=stress)
-    sheet.given("f_R", "largest range of the load over its peak, 1 − R", service.cycles.widest, "", "[load]")
-    sheet.derived("Δσ", "largest stress range", "f_R * σ", "MPa")
+    sheet.derived("σ", f"{method.title} at the peak load", formula, "MPa", solved=stress)
+    sheet.given("f_R", "Largest range of the load over its peak, 1 − R", service.cycles.widest, "", "[load]")
+    sheet.derived("Δσ", "Largest stress range", "f_R * σ", "MPa")
 
 
 def _add_life(sheet: Calculation, damage: float, service: Service) -> float:
     """Add the life and the damage of the required cycles to a sheet that has `d`, and return the life."""
-    allowed = service.allowable_damage.stated(sheet, "D_allow", "allowable Miner's sum")
+    allowed = service.allowable_damage.stated(sheet, "D_allow", "Allowable Miner's sum")
     if damage:
-        sheet.derived("N", "life", "D_allow / d", "cycles", solved=allowed / damage)
+        sheet.derived("N", "Life", "D_allow / d", "cycles", solved=allowed / damage)
     if service.required_cycles:
-        service.required_cycles.stated(sheet, "n_req", "required life", "cycles")
+        service.required_cycles.stated(sheet, "n_req", "Required life", "cycles")
         sheet.derived("D", "Miner's sum of the required life", "n_req * d")
     return allowed / damage if damage else np.inf

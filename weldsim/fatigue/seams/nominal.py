@@ -32,16 +32,16 @@ class NominalStress(Method):
 
     def add_stress(self, sheet: Calculation, place: WeldPlace, station: int) -> str:
         if wall := place.wall:
-            sheet.given("t", "thickness of the plate", wall.thickness, "mm", "[geometry]")
-            sheet.given("σ_m", "membrane stress across the weld", wall.nominal_membrane[station], "MPa", _STATICS)
-            sheet.given("σ_b", "bending stress on the toe's face", wall.nominal_bending[station], "MPa", _STATICS)
+            sheet.given("t", "Thickness of the plate", wall.thickness, "mm", "[geometry]")
+            sheet.given("σ_m", "Membrane stress across the weld", wall.nominal_membrane[station], "MPa", _STATICS)
+            sheet.given("σ_b", "Bending stress on the toe's face", wall.nominal_bending[station], "MPa", _STATICS)
             return "abs(σ_m + σ_b)" + (" + k * abs(σ_m)" if "k" in sheet else "")
         assert place.throat
-        sheet.given("a_w", "throat of the fillet", place.throat.throat, "mm", "[geometry]")
-        sheet.given("F_w", "resultant force on the throat", place.throat.force[station], "N/mm", _GROUP)
+        sheet.given("a_w", "Throat of the fillet", place.throat.throat, "mm", "[geometry]")
+        sheet.given("F_w", "Resultant force on the throat", place.throat.force[station], "N/mm", _GROUP)
         formula = "F_w / a_w"
         if place.throat.moment.any():
-            sheet.given("M_w", "moment on the throat", place.throat.moment[station], "N mm/mm", _GROUP)
+            sheet.given("M_w", "Moment on the throat", place.throat.moment[station], "N mm/mm", _GROUP)
             formula += " + 6 * M_w / a_w ** 2"
         return f"(1 + k) * ({formula})" if "k" in sheet else formula
 

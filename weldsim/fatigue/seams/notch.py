@@ -35,20 +35,20 @@ class NotchStress(Method):
     def add_stress(self, sheet: Calculation, place: WeldPlace, station: int) -> str:
         wall = place.wall
         assert place.notch is not None
-        self.radius.stated(sheet, "ρ", "reference radius", "mm")
-        sheet.given("σ_I", "size of the largest principal stress in the notch", place.notch[station], "MPa", SOLVED)
+        self.radius.stated(sheet, "ρ", "Reference radius", "mm")
+        sheet.given("σ_I", "Size of the largest principal stress in the notch", place.notch[station], "MPa", SOLVED)
         if wall is None:
             return "(1 + k) * σ_I" if "k" in sheet else "σ_I"
-        sheet.given("σ_m", "membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
-        sheet.given("σ_b", "bending stress on the toe's face", wall.bending[station], "MPa", SOLVED)
+        sheet.given("σ_m", "Membrane stress across the weld", wall.membrane[station], "MPa", SOLVED)
+        sheet.given("σ_b", "Bending stress on the toe's face", wall.bending[station], "MPa", SOLVED)
         formula = "σ_I"
         structural = "abs(σ_m + σ_b)"
         if "k" in sheet:
-            sheet.given("K_b", "notch factor in bending", place.bending_notch_factor, "", "finite elements")
+            sheet.given("K_b", "Notch factor in bending", place.bending_notch_factor, "", "finite elements")
             formula += " + K_b * k * abs(σ_m)"
             structural += " + k * abs(σ_m)"
         if self.least_factor:
-            self.least_factor.stated(sheet, "K_min", "least notch factor")
+            self.least_factor.stated(sheet, "K_min", "Least notch factor")
             formula = f"max({formula}, K_min * ({structural}))"
         return formula
 
