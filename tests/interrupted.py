@@ -92,10 +92,13 @@ def through_crack():
 
 
 def tiny_surface_crack():
-    """It has a submodel, and is grown a second time without its residual stress."""
+    """It has a submodel and a design load, and is grown again without its residual stress and in a code's."""
     case = through_crack() | {"crack": {"kind": "surface", "at": [15, 0, 20], "a": 0.2, "c": 0.3}}
     case["geometry"]["size"], case["growth"]["until_a"] = [30, 60, 20], 0.26
-    return case | {"residual": {"profile": {"z": [0, 20], "yy": [-40, 40]}}, "mesh": {"refinement": 0.5}}
+    case["material"]["tensile_strength"] = 450
+    residual = {"profile": {"z": [0, 20], "yy": [40, -20]}, "condition": "as_welded"}
+    assessment = {"toughness": 60, "design_load": {"stress": 100, "bending": 50}}
+    return case | {"residual": residual, "assessment": assessment, "mesh": {"refinement": 0.5}}
 
 
 def two_metals(folder):

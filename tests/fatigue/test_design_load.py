@@ -230,6 +230,13 @@ def test_a_flaw_that_passes_only_in_its_own_stress_says_so_beside_the_codes_verd
     assert not undocumented_keys(summary)
 
 
+def test_an_interval_that_is_longer_than_the_life_in_the_codes_stress_has_a_reservation():
+    residual = {"profile": {"x": [0, 200], "yy": [-50, -50]}, "condition": "as_welded"}
+    summary = summary_of(through_flaw(residual=residual, growth=GROWTH))
+    assert 0 < summary["by_code"]["life"]["cycles"] < summary["assessment"]["inspection_interval_cycles"]
+    assert any("lasts to its next inspection" in each for each in summary["verdicts"]["flaw"]["reservations"])
+
+
 @pytest.mark.parametrize(
     ("case", "key", "words"),
     [

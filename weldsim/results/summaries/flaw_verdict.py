@@ -1,7 +1,7 @@
 """The verdict on a flaw: whether it may stay and until when, with its margins, reservations and assumptions."""
 
 from collections.abc import Iterator, Sequence
-from math import floor, log10
+from math import floor, inf, log10
 
 from weldsim.case.build.condition import assumption_of, compared_assumption, is_simulated, sole_assumption
 from weldsim.case.build.crack import flaw_of
@@ -34,7 +34,7 @@ def flaw_verdict(case: Definition, appraisal: Appraisal, warnings: Sequence[str]
     return Verdict(
         f"May this flaw, of {sizes}, stay{until}?",
         meets,
-        " ".join(_answer(case, given, appraisal)),
+        " ".join([*_answer(given, appraisal), *_beside_it(case, appraisal)]),
         _margin(given, appraisal),
         tuple(dict.fromkeys(reservations)),
     )
@@ -61,7 +61,7 @@ def down(value: float, digits: int = 3) -> str:
     return f"{floor(value / 10**place + 1e-6) * 10**place:,.{max(-place, 0)}f}"
 
 
-def _answer(case: Definition, given: AssessmentKeys, appraisal: Appraisal) -> Iterator[str]:
+def _answer(given: AssessmentKeys, appraisal: Appraisal) -> Iterator[str]:
     assessment = appraisal.assessment
     governing = assessment.load(0)
     point = f"L_r = {assessment.load_ratio[0]:.3g} and K_r = {assessment.fracture_ratio[0]:.3g}"
@@ -80,6 +80,15 @@ def _answer(case: Definition, given: AssessmentKeys, appraisal: Appraisal) -> It
             False: "If it breaks through the wall, the part breaks: there is no leak to warn of it.",
             None: "Leak before break is not shown.",
         }[leak.holds]
+
+
+def _beside_it(case: Definition, appraisal: Appraisal) -> Iterator[str]:
+    """Yield the reserve and the life in the residual stress that a code assumes, if that is compared."""
+    by_code = appraisal.by_code
+    if by_code and by_code.assessment and (assumption := compared_assumption(case)):
+        lasts = f" and the life {down(life)} cycles" if (life := _cycles(by_code)) < inf else ""
+        reserve = down(by_code.assessment.reserve[0])
+        yield f"In the stress that a code assumes ({assumption.words}), the reserve on load is {reserve}{lasts}."
 
 
 def _life(given: AssessmentKeys, curve: GrowthCurve) -> Iterator[str]:
@@ -109,8 +118,7 @@ def _margin(given: AssessmentKeys, appraisal: Appraisal) -> str:
         by = " (by the handbook)" if size.by == "handbook" else ""
         reserves.append(f"{'at least ' if size.is_bound else ''}{down(size.factor)} on size{by}")
     reserves.append(f"{reserve(assessment.toughness_reserve[0])} on toughness")
-    life = appraisal.result.curves["actual"].life if appraisal.result.curves else None
-    if given.service and life is not None:
+    if given.service and (life := _cycles(appraisal.result)) < inf:
         reserves.append(f"{down(life / given.service)} on life")
     is_factored = any(value != 1 for key, value in given.factors if key != "life")
     factors = "beyond the partial safety factors" if is_factored else "with no partial safety factors"
@@ -138,15 +146,29 @@ def _missing_inputs(case: Definition) -> Iterator[str]:
 
 
 def _of_the_code(case: Definition, appraisal: Appraisal, meets: bool | None) -> Iterator[str]:
-    """Yield a reservation if the flaw passes only in the case's own residual stress."""
+    """Yield a reservation if the flaw passes, or lasts to its next inspection, only in the case's own stress."""
     assumption = compared_assumption(case)
     by_code = appraisal.by_code
-    if meets and assumption and by_code and case.assessment and not is_fit(by_code, case.assessment):
-        own = "simulated" if is_simulated(case) else "given"
+    if not (meets and assumption and by_code and case.assessment):
+        return
+    own = "simulated" if is_simulated(case) else "given"
+    lives = [_cycles(each) for each in (appraisal.result, by_code)]
+    passes = ""
+    if not is_fit(by_code, case.assessment):
+        passes = "passes"
+    elif lives[1] < lives[0] / case.assessment.factors.life:
+        passes = "lasts to its next inspection"
+    if passes:
         yield (
-            f"The flaw passes in the {own} residual stress, and not in the one that a code assumes "
+            f"The flaw {passes} in the {own} residual stress, and not in the one that a code assumes "
             f"({assumption.words}). The verdict rests on the {own} stress, so confirm that by measurement."
         )
+
+
+def _cycles(result: FatigueResult) -> float:
+    """Return the life, which is infinite for a flaw that does not grow."""
+    life = result.curves["actual"].life if result.curves else None
+    return inf if life is None else life
 
 
 def assumptions(case: Definition, appraisal: Appraisal) -> Iterator[str]:
