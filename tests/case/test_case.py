@@ -75,6 +75,7 @@ def test_a_setting_is_toml_or_else_text(text, value):
     assert parse_setting(text) == ("a.b", value)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
 def test_a_resolved_case_loads_as_itself(path):
     resolved = weldsim.load_case(path).to_dict()

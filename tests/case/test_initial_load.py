@@ -37,6 +37,7 @@ def test_a_table_of_y_gives_the_stress_and_its_own_k_res_is_left_out(tmp_path):
     assert stress == pytest.approx(9 / 1.2 / np.sqrt(np.pi * 0.008), rel=1e-4)
 
 
+@pytest.mark.verify
 def test_overloads_blocks_and_the_assessment_are_those_of_the_force_that_results(tmp_path):
     changes = ASSESSED | {
         "material": {"yield_strength": 140, "tensile_strength": 309, "youngs_modulus": 65e3},

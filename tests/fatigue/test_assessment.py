@@ -114,6 +114,7 @@ def test_with_no_assessment_the_life_ends_where_the_net_section_reaches_the_tens
     assert (curve.stopped_by, curve.a[-1]) == ("collapse", pytest.approx(last, rel=2e-3))
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("ratio", "sections", "words"),
     [

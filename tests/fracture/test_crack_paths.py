@@ -179,6 +179,7 @@ def test_a_handbook_crack_takes_no_steering():
         weldsim.load_case(CASES / "cts_overload.toml", {"crack.steering": "total"})
 
 
+@pytest.mark.verify
 def test_a_crack_that_release_0_1_0_began_keeps_its_steering_and_says_so():
     class Kept(Checkpointer):
         def once(self, name, compute):

@@ -194,6 +194,7 @@ def test_a_recovery_range_that_means_nothing_is_refused(keys, complaint):
         definition(library="316L", **keys)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("name", "own"), [("316L", {}), ("304", {"yield_strength": 250})])
 def test_a_run_begun_with_the_former_library_goes_on_with_it_and_says_so(tmp_path, name, own):
     def case(keys):

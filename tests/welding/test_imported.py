@@ -9,6 +9,7 @@ import weldsim
 from weldsim.welding.thermal.heat import Heat
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("name", "options"),
     [

@@ -52,6 +52,7 @@ def random_joint(random):
     return {"kind": "plate", "size": [16, 60, thickness], "groove": groove}, 60 * thickness - area, area
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(
     "seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.verify) for seed in range(10, 100))]
 )

@@ -71,6 +71,7 @@ def test_a_finer_run_that_would_be_refused_is_refused_before_any_solve(tmp_path)
         finer_case(weldsim.load_case(case), tmp_path, False)
 
 
+@pytest.mark.verify
 def test_the_estimates_reach_the_summary_and_the_page_and_say_what_they_leave_out(tmp_path):
     summary = converged(weldsim.load_case(CASES / "flaw_assessment.toml", {"scatter": None}), tmp_path)
     convergence, finer = summary["convergence"], weldsim.open_results(tmp_path / "finer").summary
