@@ -18,7 +18,8 @@ from weldsim.core.datasets import results_file
 FREE_TEXT = ("title", "assumptions", *ANNOTATIONS)
 """The keys that are only words for the reader."""
 
-_MATERIAL = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
+MATERIAL_KEY = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
+"""A key of a material: its section, and its property."""
 
 
 class _Origin(NamedTuple):
@@ -136,7 +137,7 @@ def _origin(
         return _OVERRIDE if _OVERRIDE in written[key] else written[key][0]
     if short := next((holder for holder in outwards if holder in leaves), None):  # like a list for a section
         return written[short][0]
-    if (found := _MATERIAL.match(key)) and (material := case.materials.get(found[1])):
+    if (found := MATERIAL_KEY.match(key)) and (material := case.materials.get(found[1])):
         cards = tables.get(f"{found[1]}.cards")
         if cards and (not material.library or material.sources.get(found[2], "The cards").startswith("The cards")):
             return _Origin("table", cards)

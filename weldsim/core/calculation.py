@@ -17,6 +17,7 @@ UNVERIFIED = "and unverified"
 """The words in a source by which a step counts as unverified."""
 
 RECALLED = f"recalled, {UNVERIFIED}"
+BS_7910 = f"BS 7910, {RECALLED}"
 
 _DIGITS = 5
 _AGREEMENT = 1e-3  # relative, between a formula's value and the solver's

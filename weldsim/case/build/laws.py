@@ -7,7 +7,7 @@ import numpy as np
 
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.laws import TwoStage, intensity_factor, rate_factor
-from weldsim.core.calculation import RECALLED, Calculation
+from weldsim.core.calculation import BS_7910, Calculation
 from weldsim.fatigue import laws
 from weldsim.fatigue.named_laws import NAMED_LAWS, THRESHOLD
 
@@ -95,7 +95,7 @@ def work_out_law(sheet: Calculation, case: Definition, open_range: float, ratio:
     formula: str | None
     if isinstance(given, TwoStage):
         formula = _work_out_stages(sheet, given, law, ratio)
-        source = f"the law {given.name} of BS 7910, {RECALLED}" if given.name else "growth.law"
+        source = f"the law {given.name} of {BS_7910}" if given.name else "growth.law"
     else:
         formula = _work_out_constants(sheet, law)
         source = f'growth.law, of kind "{given.kind}"'
@@ -131,7 +131,7 @@ def _work_out_constants(sheet: Calculation, law: laws.Law) -> str | None:
 
 def _work_out_stages(sheet: Calculation, given: TwoStage, law: laws.Law, ratio: float) -> str:
     """Add the constants that a two-stage law has at this R, and return the formula of its rate."""
-    recalled = f"the law {given.name} of BS 7910, {RECALLED}"
+    recalled = f"the law {given.name} of {BS_7910}"
     of_threshold = recalled if given.name else "growth.law has none"
     of_threshold = of_threshold if given.threshold is None else "growth.law.threshold"
     if law.threshold_slope:

@@ -25,7 +25,7 @@ def loading_of(case: Definition) -> Loading | None:
     """Return the highest load of a case that has passed its checks, or None if it has no `[load]`."""
     if not case.load:
         return None
-    design = case.assessment.design_cycle if case.assessment else None
+    design = case.design_load
     return replace(_loading(case, case.load), design=_loading(case, design) if design else None)
 
 

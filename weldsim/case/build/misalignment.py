@@ -13,10 +13,9 @@ from weldsim.case.schema.crack import CrackSection
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.loading import Load
 from weldsim.case.schema.misalignment import Misalignment
-from weldsim.core.calculation import RECALLED, Calculation
+from weldsim.core.calculation import BS_7910, Calculation
 from weldsim.fracture.handbook.working import Working
 
-_SOURCE = f"BS 7910, {RECALLED}"
 _OFFSET_FACTOR = 3
 _ANGLE_FACTORS = {"pinned": 1.5, "fixed": 0.75}
 _POISSON_RATIO = 0.3  # of a material that gives none
@@ -78,13 +77,13 @@ def bending_ratio(case: Definition, sheet: Calculation | None = None) -> float:
     working.given(
         "ν_p", "Poisson's ratio of the pipe", poisson, "", "material.poisson_ratio" if is_known else "assumed"
     )
-    return working.derived("k_m", meaning, f"1 + ({ratio}) / (1 - ν_p**2)", "", f"a girth weld's; {_SOURCE}") - 1
+    return working.derived("k_m", meaning, f"1 + ({ratio}) / (1 - ν_p**2)", "", f"a girth weld's; {BS_7910}") - 1
 
 
 def _work_out_offset(sheet: Working, given: Misalignment) -> str:
     """Add the steps of the axial misalignment, and return the symbol of its bending over the membrane stress."""
     sheet.given("e", "Axial misalignment", given.offset or 0, "mm", "misalignment.offset")
-    source = "misalignment.offset_factor" if given.offset_factor else _SOURCE
+    source = "misalignment.offset_factor" if given.offset_factor else BS_7910
     formula = f"{given.offset_factor or _OFFSET_FACTOR} * e / t"
     sheet.derived("b_e", "Its bending over the membrane stress", formula, "", source)
     return "b_e"
@@ -100,8 +99,8 @@ def _work_out_angle(sheet: Working, given: Misalignment, case: Definition) -> st
         sheet.given("σ_s", "Stress that straightens it", given.straightening, "MPa", "misalignment.straightening")
         sheet.given("E_s", "Young's modulus", case.in_service("youngs_modulus"), "MPa", "material.youngs_modulus")
         length = "L_s" if ends == "pinned" else "L_s / 2"
-        sheet.derived("β", "Straightening parameter", f"{length} / t * sqrt(3 * σ_s / E_s)", "", _SOURCE)
+        sheet.derived("β", "Straightening parameter", f"{length} / t * sqrt(3 * σ_s / E_s)", "", BS_7910)
         formula += " * tanh(β) / β"
-    source = "misalignment.angle_factor" if given.angle_factor else _SOURCE
+    source = "misalignment.angle_factor" if given.angle_factor else BS_7910
     sheet.derived("b_α", f"Its bending over the membrane stress, with {ends} ends", formula, "", source)
     return "b_α"

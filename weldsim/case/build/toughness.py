@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from weldsim.case.build.joint import joint_of
 from weldsim.case.schema.assessment import Assessment, Constants, MasterCurve
 from weldsim.case.schema.definition import ROOM_TEMPERATURE, Definition
-from weldsim.core.calculation import RECALLED, Calculation
-
-BS_7910 = f"BS 7910, {RECALLED}"
+from weldsim.case.schema.material import STEEL_MODULI
+from weldsim.core.calculation import BS_7910, Calculation
 
 _CTOD_RATIOS = (0.3, 0.98)  # σ_y / σ_u, over which m is fitted
-_FERRITIC_MODULI = (170e3, 230e3)  # MPa
 _MOST_FERRITIC_EXPANSION = 14.5e-6  # 1/K; austenitic steels have about 16e-6
 _MASTER_STRENGTHS = (275, 825)  # MPa, the yield strengths that ASTM E1921 is recalled to cover
 _MASTER_WINDOW = 50  # K either side of T0, likewise
@@ -108,7 +106,7 @@ def toughness_warnings(case: Definition) -> Iterator[str]:
 def _may_be_ferritic(case: Definition) -> bool:
     if case.material.library or case.material.ferritic:
         return case.material.ferritic
-    low, high = _FERRITIC_MODULI
+    low, high = STEEL_MODULI
     expansion = case.material.expansion
     table = (expansion.secant or expansion.instantaneous) if expansion else None
     swells = table is not None and table.at(ROOM_TEMPERATURE) > _MOST_FERRITIC_EXPANSION

@@ -91,7 +91,7 @@ def _handbook(case: Definition, a: float) -> Iterator[ErrorMessage]:
         loaded_by_handbook(case)
     except LoadError as error:
         yield error.args
-    if case.steps or (case.residual and (case.residual.is_given or case.residual.condition != "none")):
+    if case.steps or (case.residual and case.residual.has_stress):
         if (where := study.crack.line_points()) is None:
             yield "residual" if case.residual else "steps", "cannot act on a table of K; give K_res in the table"
         elif case.residual and _is_given(case):

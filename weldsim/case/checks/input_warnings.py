@@ -26,7 +26,7 @@ from weldsim.case.echo import values_of
 from weldsim.case.schema.definition import ROOM_TEMPERATURE, Definition
 from weldsim.case.schema.fields import Table
 from weldsim.case.schema.laws import Forman, GrowthLaw, TableLaw, TwoStage, intensity_factor, rate_factor
-from weldsim.case.schema.material import Isotropic, Kinematic, Material
+from weldsim.case.schema.material import STEEL_MODULI, Isotropic, Kinematic, Material
 from weldsim.case.schema.torch import Weld
 from weldsim.core.arrays import ROOT_METRE
 from weldsim.fatigue.named_laws import HOTTEST, SHALLOW, THRESHOLD
@@ -56,7 +56,6 @@ _USUAL = {
     r".*curve(\.nugget)?\.cycles": (1e4, 5e8),
     r"modes\.prominence": (0.1, 100),
 }
-_STEEL_MODULUS = (170e3, 230e3)  # MPa, at room temperature
 _NARROWEST = 5  # K, that the rows of a property's table span
 _STRONGEST_NUGGET = 3000  # MPa, of a spot weld's force over its nugget's area
 
@@ -212,7 +211,7 @@ def named_law_warnings(case: Definition) -> Iterator[str]:
         return
     subject = f'growth.law "{given.name}"'
     modulus = case.material.youngs_modulus.at(ROOM_TEMPERATURE) if case.material.youngs_modulus else None
-    if modulus and not _STEEL_MODULUS[0] <= modulus <= _STEEL_MODULUS[1]:
+    if modulus and not STEEL_MODULI[0] <= modulus <= STEEL_MODULI[1]:
         yield f"{subject} is for steel, and material.youngs_modulus is {modulus / 1000:.3g} GPa. Give its own law."
     if case.service_temperature > HOTTEST:
         yield (

@@ -37,8 +37,7 @@ def misalignment_errors(case: Definition) -> Iterator[ErrorMessage]:
 
 def _loads(case: Definition) -> list[Load]:
     """Return the fatigue load and the design load, of those that the case has."""
-    design = case.assessment.design_cycle if case.assessment else None
-    return [load for load in (case.load, design) if load]
+    return [load for load in (case.load, case.design_load) if load]
 
 
 def _why_idle(case: Definition) -> str:

@@ -205,8 +205,7 @@ def service_warnings(case: Definition) -> Iterator[str]:
     """Yield a warning for a pipe that lacks the thrust of its pressure, and for clamps that hang on the mesh."""
     if not case.load or case.has_spots:
         return
-    design = case.assessment.design_cycle if case.assessment else None
-    for key, load in {"load": case.has_fatigue_load and case.load, "assessment.design_load": design}.items():
+    for key, load in {"load": case.has_fatigue_load and case.load, "assessment.design_load": case.design_load}.items():
         yield from _thrust_warnings(case, key, load) if load else ()
     boxes = [name for name in service_clamps(case) if case.clamps[name].box]
     if boxes and not _has_boxes_cut_in(case) and (part := _MeshedPart.of(case)):

@@ -13,6 +13,7 @@ from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.extended import Extended
 from weldsim.case.schema.loading import Load
+from weldsim.case.schema.material import STEEL_MODULI
 from weldsim.case.schema.weld_fatigue import WeldFatigue
 from weldsim.fracture.uncracked.meshes import rounded_outline
 from weldsim.fracture.uncracked.study import WeldFatigueStudy
@@ -21,8 +22,7 @@ from weldsim.mesh.counts import excess_of
 _OF_CLASSES = ("curve", "amplitude", "slope", "knee_cycles", "second_slope", "cut_off_cycles")
 _QUADS = 100  # round one toe or root, over the square of the refinement
 _THINNEST = 5  # times the reference radius; the wall from which the effective notch stress holds
-_STEEL = (170_000, 230_000)  # Young's modulus, MPa
-_ALUMINIUM = (60_000, 85_000)
+_ALUMINIUM_MODULI = (60e3, 85e3)  # MPa
 _HIGHEST_NOMINAL = {"steel": 160, "aluminium": 71}  # the FAT class of the parent metal, which no weld exceeds
 _WARMEST = {"steel": 150, "aluminium": 50}  # °C, up to which the curves hold
 _ABOVE_USUAL = 1.25  # times a default class, beyond which a given one is not that of an as-welded toe
@@ -135,7 +135,7 @@ def weld_fatigue_warnings(case: Definition, study: WeldFatigueStudy) -> Iterator
 def _metal_warnings(case: Definition, given: WeldFatigue) -> Iterator[str]:
     metal = metal_of(case)
     modulus = case.in_service("youngs_modulus")
-    low, high = _STEEL if metal == "steel" else _ALUMINIUM
+    low, high = STEEL_MODULI if metal == "steel" else _ALUMINIUM_MODULI
     if not low <= modulus <= high:
         yield (
             f"The S-N constants are those of {metal}, and Young's modulus is {modulus / 1000:.3g} GPa. They may be "

@@ -143,7 +143,7 @@ class Flaw[Given: CrackSection]:
         """Return the crack as the handbook solves it, or raise a RefusalError. It grows if `conditions` are given."""
         load = misaligned(self.case, self.case.load)
         design = None
-        if self.case.assessment and (cycle := self.case.assessment.design_cycle):
+        if cycle := self.case.design_load:
             design = self.formula(misaligned(self.case, cycle)), cycle.angle
         return HandbookStudy(
             self.formula(load),

@@ -49,7 +49,7 @@ class SurfaceFlaw(EllipticalFlaw):
         self.joint.require_formulas()
         formula = self.joint.formulas(load).surface(self.given)
         residual = self.case.residual
-        if residual and (residual.is_given or residual.condition != "none") and not formula.takes_residual:
+        if residual and residual.has_stress and not formula.takes_residual:
             raise no_formula("residual", f"a {self.joint.kind} joint with it")
         return formula
 

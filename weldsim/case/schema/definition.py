@@ -206,7 +206,7 @@ class Definition(Section):
     def _has_a_load(self) -> "Definition":
         """Let the design load stand for a missing `[load]`, where nothing asks for a fatigue load."""
         of_fatigue = self.growth or self.scatter or self.classical or self.fit or self.survey or self.weld_fatigue
-        if self.assessment and (design := self.assessment.design_cycle) and not (self.load or of_fatigue):
+        if (design := self.design_load) and not (self.load or of_fatigue):
             object.__setattr__(self, "load", ImpliedLoad.model_construct(**dict(design)))
         return self
 
@@ -218,6 +218,11 @@ class Definition(Section):
     def has_flaws(self) -> bool:
         """Whether the case has a crack, or a survey's flaws, or an inspection's."""
         return bool(self.crack or self.survey or self.inspection)
+
+    @property
+    def design_load(self) -> Load | None:
+        """The assessment's design load as a whole `[load]`, if it has one."""
+        return self.assessment.design_cycle if self.assessment else None
 
     @property
     def has_fatigue_load(self) -> bool:

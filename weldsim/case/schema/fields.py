@@ -139,6 +139,11 @@ def with_columns(given: Any, key: str) -> Any:
     return given
 
 
+def as_label(given: Any) -> Any:
+    """Return a whole number as text, for a key that names something, like a flaw's id or a revision."""
+    return str(given) if type(given) is int else given
+
+
 def require_rising(values: tuple[float, ...], key: str) -> None:
     """Raise a ValueError that names `key` unless the values rise strictly."""
     for before, after in pairwise(values):

@@ -7,16 +7,12 @@ from pydantic import Field, StringConstraints, ValidationInfo, field_validator, 
 
 from weldsim.case.readers.flaws import hours_of, read_flaws
 from weldsim.case.readers.units import Unit
-from weldsim.case.schema.fields import Coordinate, Section, table_file
+from weldsim.case.schema.fields import Coordinate, Section, as_label, table_file
 
 Size = Annotated[float, Field(ge=0.001, le=1e5), Unit("mm")]
 Distance = Annotated[float, Field(ge=0, le=1e5), Unit("mm")]
 Multiple = Annotated[float, Field(ge=0, le=100), Unit("")]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
-
-
-def _as_text(given: Any) -> Any:
-    return str(given) if type(given) is int else given
 
 
 class RecordedFlaw(Section):
@@ -62,7 +58,7 @@ class RecordedFlaw(Section):
         "along", description="Whether its length lies along the weld or across it. Across a girth weld is axial"
     )
 
-    _id_as_text = field_validator("id", mode="before")(_as_text)
+    _id_as_text = field_validator("id", mode="before")(as_label)
 
     @field_validator("clock", mode="before")
     @classmethod
@@ -148,7 +144,7 @@ class Inspection(Section):
         None, description="Id of the flaw whose calculation is shown line by line. Defaults to the governing flaw"
     )
 
-    _detail_as_text = field_validator("detail", mode="before")(_as_text)
+    _detail_as_text = field_validator("detail", mode="before")(as_label)
 
     @field_validator("flaws", mode="before")
     @classmethod

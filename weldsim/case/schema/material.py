@@ -30,6 +30,9 @@ _PROOF_STRAIN = 0.002
 _STRENGTH = ("yield_strength", "hardening")  # with mixed hardening, neither means anything without the other
 _ANNEALING = ("annealing_temperature", "recovery")  # either one replaces the other
 
+STEEL_MODULI = (170e3, 230e3)
+"""The range of Young's modulus in MPa, within which a metal may be a steel."""
+
 
 class Expansion(Section):
     """The coefficient of thermal expansion, either secant or instantaneous."""

@@ -150,3 +150,8 @@ class Residual(Section):
     def is_given(self) -> bool:
         """Whether it names a stress of its own, and not only a condition."""
         return bool(self.profile or self.points or self.results)
+
+    @property
+    def has_stress(self) -> bool:
+        """Whether it gives or assumes a stress, and does not only say that there is none."""
+        return self.is_given or self.condition != "none"

@@ -5,14 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from weldsim.case.schema.fields import Section
+from weldsim.case.schema.fields import Section, as_label
 
 ANNOTATIONS = ("sheet", "sources")
 """The sections that change no result. They may differ in a run that is resumed."""
-
-
-def _as_text(given: Any) -> Any:
-    return str(given) if type(given) is int else given
 
 
 def _by_dotted_keys(given: Any) -> Any:
@@ -28,7 +24,7 @@ def _by_dotted_keys(given: Any) -> Any:
     return dict(flattened(given, "")) if isinstance(given, dict) else given
 
 
-Entry = Annotated[str, StringConstraints(max_length=200), BeforeValidator(_as_text)]
+Entry = Annotated[str, StringConstraints(max_length=200), BeforeValidator(as_label)]
 Citation = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 Sources = Annotated[dict[str, Citation], BeforeValidator(_by_dotted_keys)]
 

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from weldsim.case.citations import cited_keys
 from weldsim.case.echo import Entry, as_text, entries, unit_of
-from weldsim.case.provenance import FREE_TEXT, holders
+from weldsim.case.provenance import FREE_TEXT, MATERIAL_KEY, holders
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.fields import Table
 from weldsim.results.report.statements import Line, Summary
@@ -32,7 +32,6 @@ _MOST_ROWS = 300  # of a group
 _UNBROKEN = 32  # characters, of a key and its value that stay on one line
 _MOST_TEXTS = 12  # of a list of names
 _MOST_POINTS = 100  # of a table
-_PROPERTY = re.compile(r"(material|regions\.[^.]+)\.(\w+)")
 _CLAUSE_END = re.compile(r"\. |: |; |, (?:which|in place of|like|as|for|by|to|or|and|in) ")
 _ITEM = re.compile(r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|clamps|backing|lines)\.[^.]+)\.(.+)")
 
@@ -143,7 +142,7 @@ class _Sources:
         return source
 
     def _reference(self, key: str) -> str:
-        found = _PROPERTY.match(key)
+        found = MATERIAL_KEY.match(key)
         return self._materials[found[1]].sources.get(found[2], "") if found and found[1] in self._materials else ""
 
     def _words(self, origin: Mapping[str, str] | None) -> str:
@@ -168,7 +167,7 @@ class _Sources:
 def _listed(case: Definition) -> Iterator[Entry]:
     """Yield the entries that are inputs. The rest are words, which the sheet shows elsewhere."""
     for entry in entries(case):
-        found = _PROPERTY.match(entry.key)
+        found = MATERIAL_KEY.match(entry.key)
         if list(holders(entry.key))[-1] not in ("format", *FREE_TEXT) and not (found and found[2] == "sources"):
             yield entry
 
@@ -203,7 +202,7 @@ def _joined(rows: Iterable[Input]) -> list[Input]:
     """
     alike: dict[tuple[str, Source], list[Input]] = {}
     for row in rows:
-        item = None if _PROPERTY.match(row.key) else _ITEM.fullmatch(row.key)
+        item = None if MATERIAL_KEY.match(row.key) else _ITEM.fullmatch(row.key)
         holder = row.key.rpartition(".")[0] if row.source.is_default else row.key
         alike.setdefault((item[1] if item else holder, row.source), []).append(row)
     found = []

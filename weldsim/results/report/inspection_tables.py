@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from weldsim.fatigue.strength import UNBREAKABLE
 from weldsim.results.report.inspection_headlines import STATUSES
 from weldsim.results.report.statements import Summary
 from weldsim.results.report.tables import Table
-from weldsim.results.summaries.flaw_verdict import down
+from weldsim.results.summaries.flaw_verdict import down, stated_reserve
 
 _COMPLETE = ("assessment", "toughness")  # the endings of a life at which the flaw fails
 _UNKNOWN = "–"
@@ -22,10 +21,6 @@ def inspection_tables(summary: Summary) -> Iterator[Table]:
     yield _sizes(record)
     if record["interactions"]:
         yield _interactions(record)
-
-
-def _reserve(value: float | None) -> str:
-    return "no limit" if value is None or value >= 0.1 * UNBREAKABLE else down(value)
 
 
 def _life(row: Summary) -> str:
@@ -47,9 +42,9 @@ def _verdicts(record: Summary) -> Table:
     columns: dict[str, Callable[[Summary], str]] = {
         "L_r": lambda row: f"{row['L_r']:.3f}",
         "K_r": lambda row: f"{row['K_r']:.3f}",
-        "Reserve on load": lambda row: _reserve(row["reserve_factor"]),
+        "Reserve on load": lambda row: stated_reserve(row["reserve_factor"]),
         "on size": _on_size,
-        "on K_mat": lambda row: _reserve(row["toughness_reserve"]),
+        "on K_mat": lambda row: stated_reserve(row["toughness_reserve"]),
         "Mode": lambda row: row["mode"].replace("_", " "),
     }
     note = "A flaw that interacts has its own numbers here, and a verdict that is no better than its merged flaw's."
@@ -70,7 +65,7 @@ def _by_code(record: Summary) -> Table:
     rows = []
     for row in (row for row in record["flaws"] if "by_code" in row):
         both = row, row["by_code"]
-        cells = [*(f"{each['K_r']:.3f}" for each in both), *(_reserve(each["reserve_factor"]) for each in both)]
+        cells = [*(f"{each['K_r']:.3f}" for each in both), *(stated_reserve(each["reserve_factor"]) for each in both)]
         rows.append([row["id"], *cells, *(map(_life, both) if "cycles" in record else ())])
     if "cycles" in record:
         header += ["Life, cycles", "by the code"]

@@ -9,11 +9,11 @@ import numpy as np
 from weldsim.case.build.condition import assumption_of, is_simulated, sole_assumption
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.laws import work_out_law
-from weldsim.case.build.toughness import BS_7910, source_of, toughness_sheet
+from weldsim.case.build.toughness import source_of, toughness_sheet
 from weldsim.case.build.worked import work_out_k, work_out_reference
 from weldsim.case.schema.assessment import Assessment as AssessmentKeys
 from weldsim.case.schema.definition import Definition
-from weldsim.core.calculation import Calculation
+from weldsim.core.calculation import BS_7910, Calculation
 from weldsim.core.outcome import Summary, merged
 from weldsim.fatigue.laws import TWO_STAGE
 from weldsim.fatigue.strength import UNBREAKABLE
@@ -94,9 +94,8 @@ def _driving_force(case: Definition, appraisal: Appraisal, placed: Placed, flaw:
 
 def _add_applied(sheet: Calculation, case: Definition, placed: Placed, method: str) -> None:
     """Add `K_I` and `σ_ref`, each by its formula where it has one. `method` names what else gives K."""
-    assert case.assessment is not None
     extreme = placed.load.load
-    load = case.assessment.design_cycle if extreme.design else case.load
+    load = case.design_load if extreme.design else case.load
     assert load is not None
     sizes = {name: float(values[0]) for name, values in extreme.sizes.items()}
     is_turned = extreme.overload is not None and extreme.overload.angle != load.angle

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldsim.case.build.toughness import BS_7910
 from weldsim.core.arrays import ROOT_METRE, Array
-from weldsim.core.calculation import UNVERIFIED, Calculation
+from weldsim.core.calculation import BS_7910, UNVERIFIED, Calculation
 from weldsim.fatigue.fad import FailureAssessmentDiagram, Point
 from weldsim.fatigue.strength import OnDiagram
 

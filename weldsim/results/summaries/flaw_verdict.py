@@ -28,11 +28,10 @@ def flaw_verdict(case: Definition, appraisal: Appraisal, warnings: Sequence[str]
     given = case.assessment
     assert given is not None and case.crack is not None
     sizes = " and ".join(f"{name} = {size:.4g} mm" for name, size in case.crack if name in ("a", "c"))
-    until = f" for {down(given.service)} cycles" if given.service else ", and until when" if case.growth else ""
     meets = is_fit(appraisal.result, given)
     reservations = [*_missing_inputs(case), *_of_the_code(case, appraisal, meets), *warnings]
     return Verdict(
-        f"May this flaw, of {sizes}, stay{until}?",
+        f"May this flaw, of {sizes}, stay{how_long(case)}?",
         meets,
         " ".join([*_answer(given, appraisal), *_beside_it(case, appraisal)]),
         _margin(given, appraisal),
@@ -59,6 +58,18 @@ def down(value: float, digits: int = 3) -> str:
         return "0"
     place = floor(log10(value)) + 1 - digits
     return f"{floor(value / 10**place + 1e-6) * 10**place:,.{max(-place, 0)}f}"
+
+
+def stated_reserve(value: float | None) -> str:
+    """Return a reserve on load or on toughness as text. A summary has None for one that is not finite."""
+    return "no limit" if value is None or value >= 0.1 * UNBREAKABLE else down(value)
+
+
+def how_long(case: Definition) -> str:
+    """Return the end of the question whether a flaw may stay: for its service, or until when if it grows."""
+    if case.assessment and case.assessment.service:
+        return f" for {down(case.assessment.service)} cycles"
+    return ", and until when" if case.growth else ""
 
 
 def _answer(given: AssessmentKeys, appraisal: Appraisal) -> Iterator[str]:
@@ -109,15 +120,11 @@ def _life(given: AssessmentKeys, curve: GrowthCurve) -> Iterator[str]:
 def _margin(given: AssessmentKeys, appraisal: Appraisal) -> str:
     assessment = appraisal.assessment
     size = appraisal.size_reserve
-
-    def reserve(value: float) -> str:
-        return "no limit" if value >= 0.1 * UNBREAKABLE else down(value)
-
-    reserves = [f"{reserve(assessment.reserve[0])} on load"]
+    reserves = [f"{stated_reserve(assessment.reserve[0])} on load"]
     if not size.is_bound or size.factor > 1.001:
         by = " (by the handbook)" if size.by == "handbook" else ""
         reserves.append(f"{'at least ' if size.is_bound else ''}{down(size.factor)} on size{by}")
-    reserves.append(f"{reserve(assessment.toughness_reserve[0])} on toughness")
+    reserves.append(f"{stated_reserve(assessment.toughness_reserve[0])} on toughness")
     if given.service and (life := _cycles(appraisal.result)) < inf:
         reserves.append(f"{down(life / given.service)} on life")
     is_factored = any(value != 1 for key, value in given.factors if key != "life")

@@ -10,7 +10,7 @@ from weldsim.case.schema.definition import Definition
 from weldsim.core.calculation import RECALLED
 from weldsim.core.outcome import Outcome, Summary
 from weldsim.core.verdicts import Verdict
-from weldsim.results.summaries.flaw_verdict import down
+from weldsim.results.summaries.flaw_verdict import down, how_long
 from weldsim.results.summaries.inspection_rows import Finding, gravest, row_of
 
 _MOST_NAMED = 12
@@ -103,7 +103,7 @@ def verdict_on(finding: Finding, own: Summary) -> Verdict:
 
 def record_outcome(case: Definition, record: Record, findings: Sequence[Finding], is_warned: bool) -> Outcome:
     """Return the summary's `inspection` and its verdict, and the warnings. `is_warned` says if the input has any."""
-    assert case.inspection is not None and case.assessment is not None
+    assert case.inspection is not None
     rows = []
     for finding in findings:
         reservations = finding.reservations or (("The run has warned of its input.",) if is_warned else ())
@@ -125,11 +125,9 @@ def record_outcome(case: Definition, record: Record, findings: Sequence[Finding]
     for key in ("reserve_factor", "cycles", "inspection_interval_cycles", "inspection_interval_years"):
         if any(key in row for row in rows):
             summary[key] = min((row[key] for row in rows if row.get(key) is not None), default=None)
-    service = case.assessment.service
-    until = f" for {down(service)} cycles" if service else ", and until when" if case.growth else ""
     count = len(record.singles)
     verdict = Verdict(
-        f"May the {f'{count} flaws' if count > 1 else 'flaw'} of the inspection record stay{until}?",
+        f"May the {f'{count} flaws' if count > 1 else 'flaw'} of the inspection record stay{how_long(case)}?",
         gravest([each.meets for each in findings]),
         " ".join(_answer(summary)),
         _margin(summary),

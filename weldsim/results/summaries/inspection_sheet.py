@@ -4,10 +4,10 @@ from math import isclose
 
 from weldsim.case.build.inspection import TYPES, Record
 from weldsim.case.schema.inspection import Inspection
-from weldsim.core.calculation import RECALLED, Calculation
+from weldsim.core.calculation import BS_7910, Calculation
 from weldsim.fracture.flaw_groups import PlanarFlaw
 
-_RULES = f"inspection.rules, after BS 7910, {RECALLED}"
+_RULES = f"inspection.rules, after {BS_7910}"
 
 
 def row_calculation(given: Inspection, record: Record, flaw: PlanarFlaw, bound: str) -> Calculation:
