@@ -74,7 +74,8 @@ def input_warnings(case: Definition) -> Iterator[str]:
     yield from pooling_warnings(case)
     yield from service_warnings(case)
     yield from named_law_warnings(case)
-    yield from record_warnings(case)
+    if case.inspection:
+        yield from record_warnings(record_of(case))
 
 
 def _by_key(case: Definition) -> Iterator[Gauge]:

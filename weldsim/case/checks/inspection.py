@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isclose
 
-from weldsim.case.build.inspection import cases_of, planar_flaw, planes_of, record_of, top_by_depth, wall_of
+from weldsim.case.build.inspection import Record, cases_of, planar_flaw, planes_of, record_of, top_by_depth, wall_of
 from weldsim.case.build.joint import joint_of
 from weldsim.case.checks.crack import crack_errors
 from weldsim.case.checks.messages import ErrorMessage
@@ -156,11 +156,8 @@ def _in_part(case: Definition, given: Inspection, row: RecordedFlaw) -> str:
     return ""
 
 
-def record_warnings(case: Definition) -> Iterator[str]:
+def record_warnings(record: Record) -> Iterator[str]:
     """Yield a warning for each group of flaws that interact, and for those that are taken to break a face."""
-    if not case.inspection:
-        return
-    record = record_of(case)
     for group in record.groups:
         yield (
             f"The flaws {', '.join(group.members[:-1])} and {group.members[-1]} are close enough to interact. They are "

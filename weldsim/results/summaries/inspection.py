@@ -134,7 +134,7 @@ def record_outcome(case: Definition, record: Record, findings: Sequence[Finding]
         tuple(_by_flaws({each.flaw.name: each.reservations for each in findings})),
     )
     warned = {each.flaw.name: [text for plane in each.planes for text in plane.outcome.warnings] for each in findings}
-    warnings = [*record_warnings(case), *_by_flaws(warned)]
+    warnings = [*record_warnings(record), *_by_flaws(warned)]
     if unsolved := [each.flaw.name for each in findings if any(not plane.outcome.summary for plane in each.planes)]:
         warnings.append(f"{_flaws(unsolved)} could not be assessed, and may govern.")
     if case.inspection.detail and case.inspection.detail != summary["detail"]:

@@ -33,7 +33,7 @@ def _assessed(case: Definition, residual: StressField | None) -> Outcome:
         progress.update(index / len(record.flaws), flaw.name)
         alone.append(Finding.of(flaw, [_solved(trial, residual) for trial in trials_of(case, flaw)]))
     findings = judged(case, record, alone)
-    is_warned = bool(set(input_warnings(case)) - set(record_warnings(case)))
+    is_warned = bool(set(input_warnings(case)) - set(record_warnings(record)))
     outcome = record_outcome(case, record, findings, is_warned)
     _, detail = shown(case, findings)
     if detail is None:
