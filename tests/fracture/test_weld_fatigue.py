@@ -65,6 +65,14 @@ def test_beam_theory_holds_at_the_toes_and_the_root_of_a_butt_weld(butt):
     assert butt.summary["weld_fatigue"]["nominal"]["cycles"] == pytest.approx(2e6 * (80 / 300) ** 3, rel=3e-3)
 
 
+@pytest.mark.verify
+def test_the_direct_solver_keeps_the_nominal_stress_in_balance_with_the_load():
+    """A factorisation's rounding is small at each node, and adds up over a section."""
+    tee = {"kind": "tee", "size": [60, 160, 10], "web_thickness": 8, "web_height": 40, "leg": 6}
+    case = case_of(tee, {"stress": 120}, {"nominal": {"fat": 80}}, solver={"method": "direct"})
+    assert max(ranges(weldsim.solve(case), "nominal")) == pytest.approx(120, rel=1e-4)
+
+
 def test_a_life_that_is_met_outside_the_curves_range_is_only_provisional(butt):
     verdict = butt.summary["verdicts"]["weld_fatigue"]
     assert verdict["status"] == "provisional"

@@ -45,7 +45,8 @@ def choose_solver(formulation: Formulation, method: str, prefix: str, linear: bo
         life = 0 if linear else _COARSE_LIFE[smoother]
         makers["algebraic"] = lambda: Multigrid(formulation, AMG(formulation, corners, prefix), life)
         makers["multigrid"] = lambda: Multigrid(formulation, _coarse_factorisation(formulation, prefix, linear), life)
-    makers["direct"] = lambda: Factorisation(formulation, formulation.nodes, prefix)
+    # A linear solve would end after one iteration, with the rounding of single precision left in its answer.
+    makers["direct"] = lambda: Factorisation(formulation, formulation.nodes, prefix, single=not linear)
     dofs = formulation.components * formulation.nodes.index_map.size_global
     algebraic_from = _ALGEBRAIC_FROM
     if linear:

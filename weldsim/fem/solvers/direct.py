@@ -19,7 +19,7 @@ _DISSECTED_FROM = 3_000  # degrees of freedom
 class Factorisation(Assembled):
     """A `Preconditioner` that is the factorised stiffness.
 
-    It starts in single precision, which halves its cost. Residuals stay double, so the answer is unchanged.
+    By default it starts in single precision, which halves its cost. Further iterations then remove its rounding.
     """
 
     def __init__(
