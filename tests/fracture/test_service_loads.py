@@ -163,7 +163,7 @@ def test_a_cantilever_under_an_end_force_has_the_k_of_beam_theorys_bending_stres
     }
     clamped = initial(plate(WALL, loads=[{"box": FAR, "force": [0, 0, -1000]}]) | changes, tmp_path / "clamped")
     bent = initial(plate(bending=60) | changes, tmp_path / "bent")
-    what = "A surface crack in a cantilever, whole and as a submodel"
+    what = "A surface crack in a cantilever, 0.3 and 3 mm deep"
     compare(TOPIC, what, "Itself under beam theory's stress", clamped["K_I"], bent["K_I"], rel=0.01, unit="MPa√m")
 
 
