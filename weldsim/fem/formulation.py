@@ -33,6 +33,7 @@ class Formulation(Protocol):
         weights: The volume of each integration point in mm³, of shape (elements, points). A removed element has 0.
         springs: The stiffness to the ground in N/mm, of shape (elements, nodes, components), or None.
         rigid_motions: Those that the body can make, of the three translations and then the three rotations.
+        finite_rotations: Whether a rotation of any size leaves it free of strain.
     """
 
     domain: Domain
@@ -42,6 +43,7 @@ class Formulation(Protocol):
     weights: Array
     springs: Array | None = None
     rigid_motions: tuple[int, ...] = (0, 1, 2, 3, 4, 5)
+    finite_rotations: bool = False
 
     @abstractmethod
     def strain(self, displacement: Array) -> Array:

@@ -125,3 +125,73 @@ def project_trace(tensors: Array, basis: Array, weights: Array) -> None:
             change = (projected - tensors[e, q, 0] - tensors[e, q, 1] - tensors[e, q, 2]) / 3
             for i in range(3):
                 tensors[e, q, i] += change
+
+
+@compiled
+def gradient(displacement: Array, elements: Array, shape_gradients: Array, inverse: Array) -> Array:
+    """Return ∂u_i/∂x_k, of shape (elements, points, 3, 3). The arguments are those of `strain`."""
+    points = inverse.shape[1]
+    nodes = elements.shape[1]
+    result = np.empty((len(elements), points, 3, 3))
+    at_nodes = np.zeros((_CHUNK, 3, nodes))
+    by_reference = np.empty((_CHUNK, 3, points, 3))
+    for first in range(0, len(elements), _CHUNK):
+        _gather(displacement, elements[first : first + _CHUNK], at_nodes)
+        np.dot(at_nodes.reshape(-1, nodes), shape_gradients, by_reference.reshape(-1, 3 * points))
+        for e in range(first, min(first + _CHUNK, len(elements))):
+            for q in range(points):
+                for i in range(3):
+                    a = by_reference[e - first, i, q, 0]
+                    b = by_reference[e - first, i, q, 1]
+                    c = by_reference[e - first, i, q, 2]
+                    for k in range(3):
+                        result[e, q, i, k] = a * inverse[e, q, 0, k] + b * inverse[e, q, 1, k] + c * inverse[e, q, 2, k]
+    return result
+
+
+@compiled
+def divergence(tensors: Array, elements: Array, transposed: Array, inverse: Array, weights: Array, size: int) -> Array:
+    """Return the nodal forces ∫ P_ik ∂N/∂x_k dV of tensors P. It is the transpose of `gradient`, weighted."""
+    points = inverse.shape[1]
+    nodes = elements.shape[1]
+    result = np.zeros(size)
+    at_nodes = np.empty((_CHUNK, 3, nodes))
+    by_reference = np.zeros((_CHUNK, 3, points, 3))
+    for first in range(0, len(elements), _CHUNK):
+        for e in range(first, min(first + _CHUNK, len(elements))):
+            for q in range(points):
+                for i in range(3):
+                    a = weights[e, q] * tensors[e, q, i, 0]
+                    b = weights[e, q] * tensors[e, q, i, 1]
+                    c = weights[e, q] * tensors[e, q, i, 2]
+                    for j in range(3):
+                        by_reference[e - first, i, q, j] = (
+                            a * inverse[e, q, j, 0] + b * inverse[e, q, j, 1] + c * inverse[e, q, j, 2]
+                        )
+        np.dot(by_reference.reshape(-1, 3 * points), transposed, at_nodes.reshape(-1, nodes))
+        _scatter(at_nodes, elements[first : first + _CHUNK], result)
+    return result
+
+
+@compiled
+def times_tensors(matrices: Array, tensors: Array) -> Array:
+    """Return matrices of shape (elements, points, 3, 3) times symmetric tensors of shape (elements, points, 6)."""
+    result = np.empty_like(matrices)
+    for e in range(matrices.shape[0]):
+        for q in range(matrices.shape[1]):
+            for i in range(3):
+                a = matrices[e, q, i, 0]
+                b = matrices[e, q, i, 1]
+                c = matrices[e, q, i, 2]
+                result[e, q, i, 0] = a * tensors[e, q, 0] + b * tensors[e, q, 3] + c * tensors[e, q, 5]
+                result[e, q, i, 1] = a * tensors[e, q, 3] + b * tensors[e, q, 1] + c * tensors[e, q, 4]
+                result[e, q, i, 2] = a * tensors[e, q, 5] + b * tensors[e, q, 4] + c * tensors[e, q, 2]
+    return result
+
+
+def tangent_times(tangent: Array, strain: Array) -> Array:
+    """Return the stress that a tangent gives a strain, of shape (..., 6)."""
+    flow = tangent[..., 2:]
+    stress = 2 * tangent[..., 1:2] * strain - flow * ((flow * strain) @ [1, 1, 1, 2, 2, 2])[..., None]
+    stress[..., :3] += tangent[..., :1] * strain[..., :3].sum(axis=-1, keepdims=True)
+    return stress

@@ -44,6 +44,23 @@ class SolidOperator(MatrixFree):
         )
         return self.nodes.summed(force, 3)
 
+    def gradient(self, displacement: Array) -> Array:
+        """Collective: return ∂u_i/∂x_k of a displacement in mm, of shape (elements, points, 3, 3)."""
+        return kernels.gradient(
+            self.nodes.with_ghosts(displacement, 3), self.nodes.elements, self._gradient_matrix, self.inverse
+        )
+
+    def divergence(self, tensors: Array) -> Array:
+        """Collective: return the nodal forces in N of a stress that need not be symmetric, shaped as `gradient` is."""
+        force = kernels.divergence(
+            tensors, self.nodes.elements, self._transposed, self.inverse, self.weights, 3 * self.nodes.count
+        )
+        return self.nodes.summed(force, 3)
+
+    def geometric_force(self, stress: Array, motion: Array) -> Array:
+        """Collective: return the geometric stiffness of a stress in MPa, times a motion in mm."""
+        return self.divergence(kernels.times_tensors(self.gradient(motion), stress))
+
     def split(self, tangent: Array) -> tuple[Array, Array]:
         """Return the tangent that acts point by point, and the volumetric factor V that couples an element's points.
 

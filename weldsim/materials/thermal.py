@@ -120,6 +120,7 @@ class Backing:
     air_conductance: float = 0  # W/K, from the whole bar to its surroundings
     name: str = field(default="", compare=False)
     image: int | None = None  # in a half model, the index of the bar that is its mirror image, which may be itself
+    fixture: str = field(default="", compare=False)  # the key of the clamp or the support that it is, if any
 
     def in_half_model(self, backings: Sequence["Backing"]) -> "Backing":
         """Return the bar with its mirror image in y = 0 found among all the `backings`."""

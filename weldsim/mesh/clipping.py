@@ -11,7 +11,12 @@ from weldsim.mesh.tetrahedra import simplex_rule
 
 
 def clipped_rules(
-    kind: ElementKind, corners: Array, sides: Array, box: Zone, tolerance: float
+    kind: ElementKind,
+    corners: Array,
+    sides: Array,
+    box: Zone,
+    tolerance: float,
+    rules: tuple[Rule, Rule] | None = None,
 ) -> Iterator[tuple[Array, int, Rule]]:
     """Yield some elements, the number of a facet, and a rule over as much of that facet of each as is in the box.
 
@@ -23,16 +28,17 @@ def clipped_rules(
         sides: Which facets count, of shape (elements, facets).
         box: The box, which may be flat.
         tolerance: The distance within which a corner is on a side of the box.
+        rules: Those of a whole facet, and of each triangle of one that is cut. By default they are Gauss's.
     """
+    on_facet, (points, weights) = rules or (kind.facet_rule(4), simplex_rule(3, 2))
     depths = np.concatenate([corners - box.low, box.high - corners], axis=-1)  # within each side of the box
     depths[np.abs(depths) <= tolerance] = 0
     on_facets = depths[:, kind.facet_corners]
     whole = sides & (on_facets >= 0).all(axis=(2, 3))
     meets = sides & (on_facets >= 0).any(axis=2).all(axis=-1)
     for side in np.flatnonzero(whole.any(axis=0)):
-        yield np.flatnonzero(whole[:, side]), int(side), kind.facet_rule(4)
+        yield np.flatnonzero(whole[:, side]), int(side), on_facet
     rim = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]] if on_facets.shape[2] == 4 else [[0.0, 0], [1, 0], [0, 1]])
-    points, weights = simplex_rule(3, 2)
     for element, side in zip(*np.nonzero(meets & ~whole), strict=True):
         origin, *ends = kind.linear.nodes[kind.sides[side]]
         at_rim = kind.linear.values(origin + rim @ (ends - origin)).round() @ depths[element]

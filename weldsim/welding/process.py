@@ -10,6 +10,7 @@ from weldsim.materials.metallurgy import Metallurgy
 from weldsim.materials.solid import SolidMaterial
 from weldsim.materials.steel import Steel
 from weldsim.materials.thermal import Backing, Surroundings, ThermalMaterial
+from weldsim.mesh.geometry.fixturing import Imperfection, Pad, Tack, Touching
 from weldsim.mesh.geometry.part import Fixture, Zone
 from weldsim.welding.meshers.layout import Mesher
 from weldsim.welding.thermal.torch import Torch
@@ -61,10 +62,21 @@ class Load:
 
 @dataclass(frozen=True)
 class ModelChange:
-    """A change of clamps or a removal, and the clamps that hold after it."""
+    """A change of clamps or a removal, and the clamps and supports that hold after it."""
 
     fixtures: tuple[Fixture, ...]
     removes: str | None = None  # a region
+    pads: tuple[Pad, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fixturing:
+    """How the part is set up for all of its steps, apart from its clamps and supports."""
+
+    specific_weights: tuple[tuple[float, ...], ...] = ()  # N/mm³, a vector to each material; none without gravity
+    tacks: tuple[Tack, ...] = ()
+    touching: Touching | None = None
+    imperfection: Imperfection | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +108,8 @@ class Process:
     model: str = "transient"  # the case's `solver.model`
     travels: bool = False  # whether the mesh of a transient is fine only near the torch
     metals: tuple[Metallurgy, ...] = ()  # how the thermal cycles change each material; none if they change none
+    pads: tuple[Pad, ...] = ()  # the supports and the clamps that press, at the start
+    fixturing: Fixturing = Fixturing()
 
     @property
     def has_phases(self) -> bool:
@@ -129,18 +143,49 @@ class Process:
             *(step.action.fixtures for step in self.steps[:count] if isinstance(step.action, ModelChange)),
         ][-1]
 
+    def pads_after(self, count: int) -> tuple[Pad, ...]:
+        """Return the supports and the clamps that press after the first `count` steps."""
+        changes = [step.action for step in self.steps[:count] if isinstance(step.action, ModelChange)]
+        return changes[-1].pads if changes else self.pads
+
+    @property
+    def all_fixtures(self) -> tuple[Fixture, ...]:
+        """Every clamp that restrains nodes at any time, each once."""
+        changes = [step.action for step in self.steps if isinstance(step.action, ModelChange)]
+        held = [*self.fixtures, *(each for change in changes for each in change.fixtures)]
+        return tuple({(each, each.key): each for each in held}.values())
+
+    @property
+    def all_pads(self) -> tuple[Pad, ...]:
+        """Every support and every clamp that presses at any time, each once."""
+        changes = [step.action for step in self.steps if isinstance(step.action, ModelChange)]
+        return tuple(dict.fromkeys([*self.pads, *(each for change in changes for each in change.pads)]))
+
+    @property
+    def has_contact(self) -> bool:
+        """Whether anything pushes on the part and may let go, or its faces may touch each other."""
+        return bool(self.all_pads or self.fixturing.touching)
+
+    @property
+    def is_factorised(self) -> bool:
+        """Whether the stress needs the solver for contact, weight and large deflection, which always factorises."""
+        return bool(self.solids) and bool(
+            self.solver.large_deflection or self.has_contact or self.fixturing.specific_weights
+        )
+
     @property
     def ends_free(self) -> bool:
-        """Whether the part ends with no clamp and no load on it."""
+        """Whether the part ends with no clamp, no support and no load on it."""
         loads = [step.action.hold for step in self.steps if isinstance(step.action, Load)]
-        return not (self.fixtures_after(len(self.steps)) or any(loads[-1:]))
+        count = len(self.steps)
+        return not (self.fixtures_after(count) or self.pads_after(count) or any(loads[-1:]))
 
     @property
     def zones(self) -> list[Zone]:
-        """The zones of every clamp, backing bar and load."""
+        """The zones of every clamp, support, tack, backing bar and load."""
         tractions = (each for step in self.steps if isinstance(step.action, Load) for each in step.action.tractions)
-        clamps = dict.fromkeys(each for count in range(len(self.steps) + 1) for each in self.fixtures_after(count))
-        return [*clamps, *(each.zone for each in self.backings), *(each.zone for each in tractions)]
+        held = [*self.all_fixtures, *self.all_pads, *self.fixturing.tacks]
+        return [*held, *(each.zone for each in self.backings), *(each.zone for each in tractions)]
 
     def expected_increments(self, step: Step) -> float:
         """Return roughly how many increments a step takes, for estimates of size and of the time remaining."""

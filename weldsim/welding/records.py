@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from weldsim.core.arrays import Array
 from weldsim.mesh.mirror import Mirror
 from weldsim.mesh.solid_mesh import SolidMesh
@@ -14,6 +16,51 @@ class FreeFaces:
     largest: float  # as the mean over one facet
     rms: float
     place: list[float]  # the centre of the worst facet
+
+
+@dataclass(frozen=True)
+class Stability:
+    """How far the part is from buckling, at the end of a step. The mode is the snapshot's field "buckling_mode".
+
+    Attributes:
+        margin: The factor on the stress at which it would buckle. It is infinite if no factor would do that.
+        deflected: Whether that is of the deflected shape, by large deflection, or else of the shape as drawn.
+    """
+
+    margin: float
+    deflected: bool
+
+
+@dataclass(frozen=True)
+class Touch:
+    """The points at which a pad may push the part, or its faces each other. Arrays have a row to a point."""
+
+    places: Array  # mm, as drawn
+    normals: Array  # along which each is pushed
+    areas: Array  # mm²
+    gaps: Array  # mm; 0 where it touches
+    pressures: Array  # MPa
+    slips: Array  # mm, by which it has slid while it was pressed
+
+    def with_image(self, other: "Touch") -> "Touch":
+        """Return these points, followed by the mirror images in y = 0 of the `other`'s."""
+        image = replace(other, places=other.places * [1, -1, 1], normals=other.normals * [1, -1, 1])
+        return Touch(*(np.concatenate([getattr(self, name), getattr(image, name)]) for name in vars(self)))
+
+
+@dataclass(frozen=True)
+class ForceHistory:
+    """The force of each clamp and support on the whole part, after the part was set up and after each increment.
+
+    Attributes:
+        time: In s. It stands still through a load, a release, or the closing of a clamp.
+        step: The index among the process's steps, which is −1 for the setting up.
+        forces: In N, of shape (records, 3), by the key in the case, like "clamps.left". It is 0 while that is off.
+    """
+
+    time: Array
+    step: Array
+    forces: dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -34,6 +81,8 @@ class Snapshot:
     free_faces: FreeFaces | None
     clamp_zones: Array | None  # which nodes lie near a rigid clamp, past or present
     state_units: dict[str, str] = field(default_factory=dict)  # of the fields that are state variables
+    stability: Stability | None = None  # of a slender part, or of any in large deflection
+    touches: dict[str, Touch] = field(default_factory=dict)  # by each pad's key, and "contact" for the part's own faces
 
     @property
     def metal(self) -> SolidMesh:
@@ -83,3 +132,4 @@ class WeldOutcome:
     cooling: Array  # each probe's last t8/5, in s
     counts: dict[str, int]
     backings: dict[str, float] = field(default_factory=dict)  # the temperature in °C of each backing bar that warms
+    forces: ForceHistory | None = None  # None if nothing ever holds the part, or if a section stands for it

@@ -42,7 +42,9 @@ def holding_clamps(case: Definition) -> list[frozenset[str]]:
     """Return the names of the clamps that hold at the start, and then at the end of each step."""
     holding = [frozenset(name for name, clamp in case.clamps.items() if clamp.from_start)]
     for step in case.steps:
-        named = frozenset(step.clamps or case.clamps) if isinstance(step, ChangeClamps) else frozenset()
+        named: frozenset[str] = frozenset()
+        if isinstance(step, ChangeClamps):
+            named = frozenset(step.clamps or (() if step.supports else case.clamps))
         holding.append(holding[-1] - named if step.kind == "release" else holding[-1] | named)
     return holding
 
@@ -55,11 +57,15 @@ def zone_of(place: Place, bounds: Array | None = None) -> Zone:
 
 
 def fixtures_of(case: Definition, names: Iterable[str]) -> tuple[Fixture, ...]:
-    """Return the clamps of these names, in alphabetical order."""
+    """Return those of the clamps of these names that restrain nodes, in alphabetical order."""
     bounds = joint_of(case).clamp_bounds
-    clamps = [case.clamps[name] for name in sorted(names)]
-    return tuple(
-        Fixture(zone.low, zone.high, tuple(map("xyz".index, clamp.fix)), clamp.stiffness, group=zone.group)
-        for clamp in clamps
-        for zone in [zone_of(clamp, bounds)]
-    )
+    fixtures = []
+    for name in sorted(names):
+        clamp = case.clamps[name]
+        if clamp.fix:
+            zone = zone_of(clamp, bounds)
+            axes = tuple(map("xyz".index, clamp.fix))
+            preset = clamp.preset or (0, 0, 0)
+            key = f"clamps.{name}"
+            fixtures.append(Fixture(zone.low, zone.high, axes, clamp.stiffness, preset, key, group=zone.group))
+    return tuple(fixtures)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from weldsim.case.build.fixturing import backings_of, fixturing_of, pads_of, standing_supports
 from weldsim.case.build.joint import fixtures_of, holding_clamps, joint_of, zone_of
 from weldsim.case.build.materials import solid_materials, surroundings, thermal_materials
 from weldsim.case.build.metallurgy import metals_of
@@ -16,7 +17,7 @@ from weldsim.case.schema import process as given
 from weldsim.case.schema.definition import Definition
 from weldsim.fem.solvers.settings import SolverSettings
 from weldsim.materials.thermal import Backing
-from weldsim.mesh.geometry.part import Zone
+from weldsim.mesh.geometry.part import Fixture, Zone
 from weldsim.welding.meshers.layout import Mesher, MeshSize
 from weldsim.welding.process import Cool, Furnace, Load, ModelChange, Process, Step, Traction, Weld
 from weldsim.welding.thermal.torch import Torch
@@ -29,7 +30,8 @@ def solver_settings(case: Definition) -> SolverSettings:
     soft metal would make it flow.
     """
     soft = any(each.melting for each in case.materials.values()) or any(each.weld.bead for each in passes_of(case))
-    return SolverSettings(case.solver.method, case.solver.tolerance or (1e-3 if soft else 3e-3))
+    tolerance = case.solver.tolerance or (1e-3 if soft else 3e-3)
+    return SolverSettings(case.solver.method, tolerance, case.solver.large_deflection)
 
 
 def plan_process(case: Definition) -> Process:
@@ -38,13 +40,11 @@ def plan_process(case: Definition) -> Process:
     air = surroundings(case)
     first = holding_clamps(case)[0]
     steps = list(_steps(case))
-    backings = tuple(
-        Backing(zone_of(each), 1e-6 * each.conductance, each.heat_capacity, each.air_conductance or 0, name)
-        for name, each in case.backing.items()
-    )
+    backings = backings_of(case)
     torches = [step.action.torch for step in steps if isinstance(step.action, Weld)]
     diffusivity = thermals[0].diffusivity(air.temperature) if thermals else np.inf
-    half = case.mesh.symmetry and _is_symmetric(case, steps, backings)
+    # A symmetric part may buckle into a shape that is not, as a twist is.
+    half = case.mesh.symmetry and not case.solver.large_deflection and _is_symmetric(case, steps, backings)
     process = Process(
         _mesher(case, torches, [_mesh_size(torch, diffusivity) for torch in torches], half),
         tuple(name.lower() for name in case.regions),
@@ -58,6 +58,8 @@ def plan_process(case: Definition) -> Process:
         case.time.refinement,
         solver_settings(case),
         metals=metals_of(case),
+        pads=pads_of(case, first, case.supports),
+        fixturing=fixturing_of(case),
     )
     return modelled(case, process)
 
@@ -66,9 +68,10 @@ def _steps(case: Definition) -> Iterator[Step]:
     """Yield the steps of the process. A step of the case that lays several passes becomes several."""
     passes = passes_of(case)
     holding = holding_clamps(case)[1:]
+    standing = standing_supports(case)[1:]
     for index, (name, step) in enumerate(zip(case.step_names, case.steps, strict=True)):
         if not isinstance(step, given.Weld):
-            yield Step(name, step.kind, _action(case, step, holding[index]), case_index=index)
+            yield Step(name, step.kind, _action(case, step, holding[index], standing[index]), case_index=index)
         own = [each for each in passes if each.case_index == index]
         for number, each in enumerate(own, 1):
             weld = each.weld
@@ -79,7 +82,9 @@ def _steps(case: Definition) -> Iterator[Step]:
             yield Step(each.name, "weld", Weld(torch_of(case, weld), weld.bead and weld.bead.lower()), each.last, index)
 
 
-def _action(case: Definition, step: given.Step, holding: frozenset[str]) -> Cool | Furnace | Load | ModelChange:
+def _action(
+    case: Definition, step: given.Step, holding: frozenset[str], standing: frozenset[str]
+) -> Cool | Furnace | Load | ModelChange:
     if isinstance(step, given.Cool):
         return Cool(step.duration, step.until)
     if isinstance(step, given.Preheat):
@@ -92,7 +97,8 @@ def _action(case: Definition, step: given.Step, holding: frozenset[str]) -> Cool
         for y in bounds[:, 1].tolist() if step.stress and bounds is not None else ():
             tractions.append(Traction(Zone((-1e9, y, -1e9), (1e9, y, 1e9)), (0, 0, 0), -step.stress))
         return Load(tuple(tractions), step.cycles, step.ratio, step.hold)
-    return ModelChange(fixtures_of(case, holding), step.region.lower() if isinstance(step, given.Remove) else None)
+    removes = step.region.lower() if isinstance(step, given.Remove) else None
+    return ModelChange(fixtures_of(case, holding), removes, pads_of(case, holding, standing))
 
 
 def _mesh_size(torch: Torch, diffusivity: float) -> MeshSize:
@@ -105,7 +111,19 @@ def _mesh_size(torch: Torch, diffusivity: float) -> MeshSize:
 
 def _mesher(case: Definition, torches: Sequence[Torch], sizes: list[MeshSize], half: bool) -> Mesher:
     boxes = [each for each in fixtures_of(case, case.clamps) if not each.group]
-    request = MeshRequest(torches, sizes, boxes, half, case.fills_holes, case.mesh.refinement, case.mesh.layers)
+    boxes += [Fixture(each.low, each.high, ()) for each in pads_of(case, case.clamps, case.supports) if not each.group]
+    request = MeshRequest(
+        torches,
+        sizes,
+        boxes,
+        half,
+        case.fills_holes,
+        case.mesh.refinement,
+        case.mesh.layers,
+        tacks=fixturing_of(case).tacks,
+        touching=case.contact is not None,
+        deflects=case.solver.large_deflection,
+    )
     return joint_of(case).mesher(request)
 
 
@@ -116,9 +134,15 @@ def _is_symmetric(case: Definition, steps: Sequence[Step], backings: Sequence[Ba
     torches = [step.action.torch for step in steps if isinstance(step.action, Weld)]
     loads = [step.action.tractions for step in steps if isinstance(step.action, Load)]
     held = [fixtures_of(case, names) for names in set(holding_clamps(case))]
+    standing = set(zip(holding_clamps(case), standing_supports(case), strict=True))
+    pads = [[replace(each, key="") for each in pads_of(case, *names)] for names in standing]
+    fixturing = fixturing_of(case)
     return (
         not any(torch.path[:, 1].any() or torch.directions[:, 1].any() or torch.weave[0] for torch in torches)
         and all(fixture.mirrored() in fixtures for fixtures in held for fixture in fixtures)
+        and all(each.mirrored() in pressing for pressing in pads for each in pressing)
+        and all(each.mirrored() in fixturing.tacks for each in fixturing.tacks)
+        and not (fixturing.imperfection or any(weight[1] for weight in fixturing.specific_weights))
         and all(replace(each, zone=each.zone.mirrored()) in backings for each in backings)
         and all(replace(each, zone=each.zone.mirrored()) in tractions for tractions in loads for each in tractions)
         and not any(any(each.force) for tractions in loads for each in tractions)

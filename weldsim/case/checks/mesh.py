@@ -24,8 +24,10 @@ _MOST_CHOICES = 12  # names in a message
 
 
 def places_of(case: Definition) -> dict[str, Place]:
-    """Return every clamp, backing bar and surface load, by its key."""
+    """Return every clamp, support, tack, backing bar and surface load, by its key."""
     places: dict[str, Place] = {f"clamps.{name}": each for name, each in case.clamps.items()}
+    places |= {f"supports.{name}": each for name, each in case.supports.items()}
+    places |= {f"tacks.{name}": each for name, each in case.tacks.items()}
     places |= {f"backing.{name}": each for name, each in case.backing.items()}
     for index, step in enumerate(case.steps):
         places |= {

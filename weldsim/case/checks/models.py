@@ -7,7 +7,8 @@ from weldsim.case.build.models import model_mesher
 from weldsim.case.checks.mesh import places_of
 from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.schema.definition import Definition
-from weldsim.case.schema.process import Clamp, SurfaceLoad
+from weldsim.case.schema.fixtures import Clamp
+from weldsim.case.schema.process import SurfaceLoad
 from weldsim.welding.meshers.prism import Prism, PrismMesher
 from weldsim.welding.process import Process, Weld
 from weldsim.welding.section.flattening import runs_along, torch_problems, weld_ends
@@ -66,6 +67,8 @@ def _section_errors(case: Definition, process: Process, prism: Prism) -> Iterato
 
 def _clamp_problem(clamp: Clamp, prism: Prism) -> str:
     """Return why a section cannot hold the directions that a clamp does, or ""."""
+    if clamp.fix is None:
+        return ""
     if prism.round:
         radial = ("x" in clamp.fix) + ("z" in clamp.fix)
         return 'is not the same all round the pipe; give "y", "xz" or "xyz"' if radial == 1 else ""

@@ -19,7 +19,7 @@ from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.body import Body
 from weldsim.mesh.geometry.groove import Groove
-from weldsim.mesh.geometry.part import Fixture, Part
+from weldsim.mesh.geometry.part import Fixture, Part, Zone
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.mesh.solids.solid import Solid
 from weldsim.mesh.solids.swept import SweptSolid
@@ -41,6 +41,9 @@ class MeshRequest:
     fills_holes: bool
     refinement: float
     layers: int | None
+    tacks: Sequence[Zone] = ()  # at whose ends along the weld the elements must end
+    touching: bool = False  # whether faces that are not fused may part and touch
+    deflects: bool = False  # whether the deflection is large, so that long elements would lock
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from weldsim.case.schema.assessment import Assessment, Classical, Scatter
 from weldsim.case.schema.crack import CrackSection, Growth
 from weldsim.case.schema.fields import Flag, Name, Point, Section
 from weldsim.case.schema.fitting import Fit
+from weldsim.case.schema.fixtures import Clamp, Contact, Imperfection, Support, Tack
 from weldsim.case.schema.geometry import Geometry
 from weldsim.case.schema.groups import GroupName
 from weldsim.case.schema.hardness import Hardness
@@ -18,7 +19,7 @@ from weldsim.case.schema.loading import ImpliedLoad, Load
 from weldsim.case.schema.material import Material
 from weldsim.case.schema.misalignment import Misalignment
 from weldsim.case.schema.outputs import Calibration, Line
-from weldsim.case.schema.process import Backing, Clamp, Environment, ProofLoad, Remove, Step
+from weldsim.case.schema.process import Backing, Environment, ProofLoad, Remove, Step
 from weldsim.case.schema.residual import Residual
 from weldsim.case.schema.sheet import Sheet, Sources
 from weldsim.case.schema.spot_forces import SpotForces
@@ -75,6 +76,11 @@ class Solver(Section):
         "factorises at every iteration, and is slow",
     )
     stress: Flag = Field(True, description="Whether to solve the stress. With false, only the temperatures are solved")
+    large_deflection: Flag = Field(
+        False,
+        description="Whether the steps are solved on the deflected shape, with finite rotations, so that a thin part "
+        "may buckle. The equations are then always factorised",
+    )
     tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), Unit("")] | None = Field(
         None,
         description="Equilibrium tolerance: the largest out-of-balance stress over the yield strength. Defaults to "
@@ -117,6 +123,18 @@ class Definition(Section):
     )
     clamps: dict[Name, Clamp] = Field(
         {}, description="Clamps that restrain the part, by name. Each holds until a step releases it"
+    )
+    supports: dict[Name, Support] = Field(
+        {}, max_length=200, description="Tables and stops, which push on the part and never pull, by name"
+    )
+    tacks: dict[Name, Tack] = Field({}, max_length=200, description="Tack welds that are there from the start, by name")
+    contact: Contact | None = Field(
+        None,
+        description="Contact between faces of the part that are not fused, such as a web's foot and its flange. "
+        "Without it, they pass through each other",
+    )
+    imperfection: Imperfection | None = Field(
+        None, description="Waves by which the part is out of true before the first step, free of stress"
     )
     backing: dict[Name, Backing] = Field({}, description="Backing bars that chill a surface, by name")
     steps: tuple[Step, ...] = Field(
@@ -269,7 +287,8 @@ class Definition(Section):
             for each in self.materials.values()
         )
         loaded = any(isinstance(step, ProofLoad) for step in self.steps)
-        return self.solver.stress and bool(given or loaded or self.clamps or self.has_flaws or self.lines)
+        held = self.clamps or self.supports
+        return self.solver.stress and bool(given or loaded or held or self.has_flaws or self.lines)
 
     @property
     def by_handbook(self) -> bool:

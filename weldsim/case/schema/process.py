@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from weldsim.case.readers.units import Unit
-from weldsim.case.schema.fields import Flag, Name, NamedStep, Point, Property, Section, Table, Temperature
+from weldsim.case.schema.fields import Direction, Flag, Name, NamedStep, Point, Property, Section, Table, Temperature
 from weldsim.case.schema.groups import GroupName
 from weldsim.case.schema.torch import Weld
 
@@ -24,6 +24,11 @@ class Environment(Section):
     )
     emissivity: Annotated[Table, Property("", most=1, sign="non-negative")] | None = Field(
         None, description="Emissivity ε of the free surfaces, for the heat that they radiate. Give 0 for none"
+    )
+    gravity: Flag | Direction | None = Field(
+        None,
+        description="Whether the part has weight during the steps: true for gravity along −z, or else the direction in "
+        "which it acts",
     )
 
 
@@ -45,21 +50,6 @@ class Place(Section):
         if (self.box is None) == (self.group is None):
             raise ValueError("needs a box or a group, and not both; give one")
         return self
-
-
-class Clamp(Place):
-    """A clamp, which restrains the nodes of a place."""
-
-    fix: Literal["x", "y", "z", "xy", "xz", "yz", "xyz"] = Field(
-        description="Directions in which the displacement is restrained"
-    )
-    stiffness: Annotated[float, Field(gt=0, le=1e12), Unit("N/mm")] | None = Field(
-        None,
-        description="Spring stiffness of the whole clamp, in each restrained direction. Without it, the clamp is rigid",
-    )
-    from_start: Flag = Field(
-        True, description="Whether the clamp holds from the start. Otherwise it waits for a `clamp` step"
-    )
 
 
 class Backing(Place):
@@ -161,7 +151,10 @@ class ChangeClamps(NamedStep):
 
     kind: Literal["release", "clamp"] = Field(description="A step that releases clamps, or one that applies them")
     clamps: Annotated[tuple[Name, ...], Field(min_length=1)] | None = Field(
-        None, description="Names of the clamps to release or apply. Defaults to all"
+        None, description="Names of the clamps to release or apply. Defaults to all, unless `supports` is given"
+    )
+    supports: Annotated[tuple[Name, ...], Field(min_length=1)] | None = Field(
+        None, description="Names of the supports to take away, or to put back. Defaults to none"
     )
 
 

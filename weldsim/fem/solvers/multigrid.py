@@ -6,6 +6,7 @@ from weldsim.core.arrays import Array
 from weldsim.core.parallel import MPI, dot
 from weldsim.fem.formulation import MatrixFree
 from weldsim.fem.kernels import compiled
+from weldsim.fem.solvers.eigen import rough_motion
 from weldsim.fem.solvers.lines import LineSolver
 from weldsim.fem.solvers.planes import PlaneSolver
 from weldsim.fem.solvers.product import StiffnessProduct
@@ -44,9 +45,7 @@ class Multigrid:
         )
         self._corners = np.empty(self._linear.count, int)
         self._corners[self._linear.elements] = self._fine.elements[:, corners]
-        # Noise that depends on position alone, and so not on the number of ranks.
-        noise = np.sin(1e3 * self._fine.points @ np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]]))
-        self._noise = noise[:, : self._components].ravel()
+        self._noise = rough_motion(self._fine.points).reshape(-1, 3)[:, : self._components].ravel()
         self._margin = _MARGIN
         self._free = np.empty(0, np.float32)
         self._estimate_serves = 0  # for so many more updates

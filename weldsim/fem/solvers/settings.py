@@ -9,3 +9,4 @@ class SolverSettings:
 
     method: str = "auto"
     tolerance: float = 3e-3
+    large_deflection: bool = False  # in the steps of a weld

@@ -122,3 +122,9 @@ class Fixture(Zone):
 
     axes: tuple[int, ...]
     stiffness: float | None = None  # N/mm, of the whole clamp along each axis, if it is not rigid
+    preset: tuple[float, ...] = (0, 0, 0)  # mm, through which it moves its metal as it closes
+    key: str = field(default="", compare=False)  # in the case, like "clamps.left"
+
+    def mirrored(self) -> Self:
+        """Return its mirror image in the plane y = 0."""
+        return replace(super().mirrored(), preset=(self.preset[0], 0 - self.preset[1], self.preset[2]))

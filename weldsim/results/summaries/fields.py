@@ -14,6 +14,7 @@ _FIELD_UNITS = {
     **dict.fromkeys(COOLING_CURVE, "s"),
     "displacement": "mm",
     "release_displacement": "mm",
+    "buckling_mode": "1",
     "stress": "MPa",
     "balanced_stress": "MPa",
     "plastic_strain": "1",

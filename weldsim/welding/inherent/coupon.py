@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldsim.core.arrays import Array
+from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.mesh.geometry.part import Fixture, Zone
 from weldsim.mesh.quads import Quads
 from weldsim.welding.inherent.shortening import InherentMesher
@@ -83,9 +84,8 @@ class _Cutter:
                 warm = True
                 skipped = 0
             elif isinstance(action, ModelChange):
-                actions.append(
-                    ModelChange(self._clamps(action.fixtures), action.removes and self._kept(action.removes))
-                )
+                removes = action.removes and self._kept(action.removes)
+                actions.append(ModelChange(self._clamps(action.fixtures), removes, self._pads(action.pads)))
         steps = [
             Step(f"step {number}", "coupon", each, False) for number, each in enumerate([*actions, _TO_AMBIENT], 1)
         ]
@@ -100,6 +100,8 @@ class _Cutter:
             for each in process.backings
             if (cut := self._cut(each.zone))
         )
+        pads = self._pads(process.pads)
+        tacks = tuple(replace(cut[0], key="") for each in process.fixturing.tacks if (cut := self._cut(each)))
         coupon = self._mesher.coupon
         windows = {at: coupon.windows[index] for index, at in passes.items()}
         mesher = replace(coupon, shape=replace(self._prism, regions=self._regions), windows=windows)
@@ -112,6 +114,9 @@ class _Cutter:
             probes={},
             model="transient",
             travels=True,
+            solver=replace(process.solver, large_deflection=False),
+            pads=pads,
+            fixturing=replace(process.fixturing, tacks=tacks, imperfection=None),
         )
         return Coupon(short_process, np.flatnonzero(self._bay), passes)
 
@@ -145,7 +150,18 @@ class _Cutter:
 
     def _clamps(self, fixtures: tuple[Fixture, ...]) -> tuple[Fixture, ...]:
         cuts = (cut for each in fixtures if (cut := self._cut(each)))
-        return tuple(replace(each, stiffness=each.stiffness and each.stiffness * share) for each, share in cuts)
+        return tuple(
+            replace(each, stiffness=each.stiffness and each.stiffness * share, key=each.key * self._is_chilled(each))
+            for each, share in cuts
+        )
+
+    def _is_chilled(self, fixture: Fixture) -> bool:
+        """Return whether a clamp takes heat. Any other loses its key, so that alike bays have one coupon."""
+        return any(each.fixture == fixture.key for each in self._process.backings)
+
+    def _pads(self, pads: tuple[Pad, ...]) -> tuple[Pad, ...]:
+        cuts = (cut for each in pads if (cut := self._cut(each)))
+        return tuple(replace(each, force=each.force * share, stiffness=each.stiffness * share) for each, share in cuts)
 
     def _cut[T: Zone](self, zone: T) -> tuple[T, float] | None:
         """Return a zone as the coupon has it, and its size there over that in the part. None if it misses the bay."""
