@@ -38,7 +38,7 @@ def surface_errors(process: Process, built: WeldMesh, backing_names: list[str]) 
                     yield f"steps[{step.case_index}].loads[{at}].{key_of(traction.zone)}", no_surface(traction.zone)
                     return
         if held is not None and isinstance(action, Load | ModelChange):
-            if _unresisted(built, process, index, held) > _MOST_UNRESISTED:
+            if not process.pads_after(index + 1) and _unresisted(built, process, index, held) > _MOST_UNRESISTED:
                 problem = "the load is not in balance, and no clamp holds it; add one or balance it"
                 yield f"steps[{step.case_index}]", problem
                 return
