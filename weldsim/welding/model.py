@@ -15,6 +15,7 @@ from weldsim.fem.domain import Domain
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.welding.meshers.layout import Mesher, WeldMesh
 from weldsim.welding.process import ModelChange, Process, Weld
+from weldsim.welding.tacks import tack_elements
 from weldsim.welding.thermal.activation import ElementActivation
 from weldsim.welding.thermal.source_load import SourceLoad
 from weldsim.welding.thermal.torch import Torch
@@ -117,7 +118,7 @@ def _arrivals(torch: Torch, corners: Array) -> tuple[Array, Array]:
 def activation_of(
     built: WeldMesh, process: Process, arrivals: Callable[[Torch, Array], tuple[Array, Array]] = _arrivals
 ) -> ElementActivation:
-    """Return when each element is born, bears load and is removed, and its material."""
+    """Return when each element is born, bears load and is removed, and its material. A tack is there from the start."""
     mesh = built.mesh
     count = len(built.mesh.elements)
     born = np.full(count, -1.0)
@@ -139,4 +140,8 @@ def activation_of(
             born[elements], joined[elements] = (
                 index + (at / torch.length).clip(0, 0.999).round(4) for at in (first - lead, middle)
             )
+    for tack in process.fixturing.tacks:
+        elements = tack_elements(built, process, tack)
+        born[elements] = -1
+        joined[elements] = -1
     return ElementActivation.of(mesh, built.half, born, joined, gone, material)

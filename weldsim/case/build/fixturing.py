@@ -60,11 +60,12 @@ def backings_of(case: Definition) -> tuple[Backing, ...]:
 
 def fixturing_of(case: Definition) -> Fixturing:
     """Return the weight, the tacks, the contact and the imperfection of the part."""
-    bounds = joint_of(case).clamp_bounds
     tacks = tuple(
-        Tack(zone.low, zone.high, each.bead and each.bead.lower(), f"tacks.{name}", group=zone.group)
+        joint_of(case).fitted(
+            Tack(zone.low, zone.high, each.bead and each.bead.lower(), f"tacks.{name}", group=zone.group)
+        )
         for name, each in case.tacks.items()
-        for zone in [zone_of(each, bounds)]
+        for zone in [zone_of(each)]  # which is not cut down to the part's bounds, as a reinforcement lies beyond them
     )
     touching = Touching(case.contact.friction, case.contact.reach) if case.contact else None
     given = case.imperfection

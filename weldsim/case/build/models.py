@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from weldsim.case.build.joint import joint_of
 from weldsim.case.checks.messages import RefusalError
 from weldsim.case.schema.definition import Definition
 from weldsim.mesh.counts import MeshTooLargeError
+from weldsim.mesh.geometry.arcs import arc_ends
 from weldsim.mesh.importers.raw_mesh import MOST_ELEMENTS
 from weldsim.welding.inherent.shortening import InherentMesher, least_stretch
-from weldsim.welding.meshers.layout import Mesher
+from weldsim.welding.meshers.layout import Mesher, largest_when_deflecting
 from weldsim.welding.meshers.prism import Prism, Prismatic, PrismMesher
 from weldsim.welding.meshers.stations import Run
 from weldsim.welding.meshers.travelling import TravellingMesher, Window
@@ -20,20 +23,21 @@ _MOST_SLICES = 1e5  # under the torch
 _LEAST_SLICES = 20  # of a travelling mesh
 
 
-def modelled(case: Definition, process: Process) -> Process:
+def modelled(case: Definition, process: Process, half: Mesher | None = None) -> Process:
     """Return the process with the case's model, and the mesher that this model needs.
 
-    A part that does not suit the model keeps its own mesher, and the checks then refuse it.
+    A part that does not suit the model keeps its own mesher, and the checks then refuse it. `half` is the joint's
+    mesher of y ≥ 0, if the part is solved whole although its coupon is symmetric.
     """
     process = replace(process, model=case.solver.model)
     try:
-        mesher = model_mesher(case, process)
+        mesher = model_mesher(case, process, half)
     except RefusalError:
         return process
     return replace(process, mesher=mesher, travels=isinstance(mesher, TravellingMesher))
 
 
-def model_mesher(case: Definition, process: Process) -> Mesher:
+def model_mesher(case: Definition, process: Process, half: Mesher | None = None) -> Mesher:
     """Return the mesher of a process's model, from the joint's own. A RefusalError says why the part has none."""
     if process.model == "transient" and not _wants_to_travel(case, process):
         return process.mesher
@@ -43,7 +47,7 @@ def model_mesher(case: Definition, process: Process) -> Mesher:
     fix = "delete the key" if process.model == "transient" else 'set it to "transient"'
     if not process.torches:
         raise RefusalError(key, f"is {subject}, and no step welds; {fix}")
-    prism = _prism_of(process)
+    prism = _prism_of(replace(process, mesher=half or process.mesher))
     if prism is None:
         raise RefusalError(
             key,
@@ -65,10 +69,14 @@ def model_mesher(case: Definition, process: Process) -> Mesher:
         raise RefusalError(key, f"is {subject}, and a load is held before a weld; {fix}")
     thickness = joint_of(case).wall_thickness
     assert thickness, "a joint that has a section has a wall"
+    if process.solver.large_deflection:
+        width = float(np.ptp(prism.section.points[:, 0])) * (2 if prism.half else 1)
+        prism = replace(prism, longest=largest_when_deflecting(prism.length, width, thickness)[0])
     travelling = _travelling_mesher(process, prism, runs, thickness)
     if process.model == "transient":
         return travelling
-    return InherentMesher.of(travelling, least_stretch(process, thickness))
+    inherent = InherentMesher.of(travelling, least_stretch(process, thickness))
+    return inherent.unfolded(process.mesher) if half and prism.half else inherent
 
 
 def _wants_to_travel(case: Definition, process: Process) -> bool:
@@ -105,4 +113,5 @@ def _travelling_mesher(process: Process, prism: Prism, runs: dict[int, Run], thi
     }
     boxes = [zone for zone in process.zones if zone.group is None and not prism.round]
     stops = sorted({x for zone in boxes for x in (zone.low[0], zone.high[0]) if 0 < x < prism.length})
+    stops += arc_ends(process.fixturing.tacks, prism.length)
     return TravellingMesher.of(prism, process.mesher, windows, stops)

@@ -18,6 +18,7 @@ from weldsim.fatigue.fad import Reference
 from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.body import Body
+from weldsim.mesh.geometry.fixturing import Tack
 from weldsim.mesh.geometry.groove import Groove
 from weldsim.mesh.geometry.part import Fixture, Part, Zone
 from weldsim.mesh.solid_mesh import SolidMesh
@@ -161,6 +162,10 @@ class Joint:
         if bead is None:
             raise ValueError("needs to know where the torch points; add direction, like [0, 0, -1]")
         return np.array([0.0, *bead.down])
+
+    def fitted(self, tack: Tack) -> Tack:
+        """Return a tack with its ends square to the weld."""
+        return tack
 
     def mesher(self, request: MeshRequest) -> Mesher:
         """Return the mesher for the welding steps."""

@@ -60,7 +60,7 @@ class BuildupJoint(Joint):
 
     def mesher(self, request: MeshRequest) -> Mesher:
         fine = MeshSize.finest(request.sizes, self.deposit.pitch / 2)
-        return BuildupMesher(self.deposit, fine, request.fixtures, request.refinement, request.half)
+        return BuildupMesher(self.deposit, fine, request.fixtures, request.refinement, request.half, request.tacks)
 
     @property
     def load_keys(self) -> LoadKeys:

@@ -62,7 +62,9 @@ class SweptJoint(Joint):
 
     def mesher(self, request: MeshRequest) -> Mesher:
         fine = MeshSize.finest(request.sizes, self.section.thickness / 2)
-        return SweptMesher(self.section, fine, request.fixtures, request.refinement)
+        return SweptMesher(
+            self.section, fine, request.fixtures, request.refinement, tacks=request.tacks, touching=request.touching
+        )
 
     @property
     def load_keys(self) -> LoadKeys:

@@ -33,7 +33,16 @@ class PanelJoint(SweptJoint):
     def mesher(self, request: MeshRequest) -> Mesher:
         given = self._given
         fine = MeshSize.finest(request.sizes, self.section.thickness / 2)
-        return PanelMesher(self._bay, given.stiffeners, given.size[1], fine, request.fixtures, request.refinement)
+        return PanelMesher(
+            self._bay,
+            given.stiffeners,
+            given.size[1],
+            fine,
+            request.fixtures,
+            request.refinement,
+            request.tacks,
+            request.touching,
+        )
 
 
 JOINT = PanelJoint

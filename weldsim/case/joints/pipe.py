@@ -17,7 +17,9 @@ from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.mesh.geometry.arcs import ArcTack
 from weldsim.mesh.geometry.bead import Bead
+from weldsim.mesh.geometry.fixturing import Tack
 from weldsim.mesh.geometry.part import Part
 from weldsim.mesh.solids.outline import Outline
 from weldsim.mesh.solids.swept import SweptSolid
@@ -62,6 +64,9 @@ class PipeJoint(WallJoint):
         if bead:
             return outward * bead.down[1]
         return outward * np.sign(self._given.diameter - self._given.thickness - 2 * np.linalg.norm(outward[0]))
+
+    def fitted(self, tack: Tack) -> Tack:
+        return ArcTack.of(tack, self._bore_radius, self.pipe_radius)
 
     def mesher(self, request: MeshRequest) -> Mesher:
         return self._along_seam(PipeMesher, request)

@@ -78,6 +78,7 @@ class WallJoint(Joint):
             request.refinement,
             request.layers,
             self.groove,
+            request.tacks,
         )
 
 

@@ -22,7 +22,7 @@ class Coupon:
 
     Attributes:
         process: What is solved, with the joint's middle at y = 0 if the part has several.
-        quads: The numbers of its quadrilaterals in the part's section.
+        quads: The numbers of its quadrilaterals in the part's section. Those of a half's mirror image follow its own.
         passes: For the index of each of its welds among the part's steps, that among its own.
     """
 
@@ -55,9 +55,10 @@ class _Cutter:
         self._mesher = mesher
         self._bay = bay
         self._centre = centre
-        whole = mesher.coupon.shape.only(bay)
+        whole = mesher.coupon.shape if mesher.mirrors else mesher.coupon.shape.only(bay)
         self._prism: Prism = replace(whole, section=Quads(whole.section.points - [centre, 0], whole.section.elements))
         self._regions = {name: whole.regions[name] for name in process.regions}
+        self._beads: dict[str, str] = {}  # the coupon's name for each of its own
 
     def coupon(self, own: list[int]) -> Coupon:
         """Return the coupon of the weld steps with these indices."""
@@ -90,6 +91,7 @@ class _Cutter:
             Step(f"step {number}", "coupon", each, False) for number, each in enumerate([*actions, _TO_AMBIENT], 1)
         ]
         fixtures = self._clamps(process.fixtures)
+        bars = [each.in_half_model(process.backings) if self._mesher.mirrors else each for each in process.backings]
         backings = tuple(
             replace(
                 each,
@@ -97,11 +99,15 @@ class _Cutter:
                 capacity=each.capacity and each.capacity * cut[1],
                 air_conductance=each.air_conductance * cut[1],
             )
-            for each in process.backings
+            for each in bars
             if (cut := self._cut(each.zone))
         )
         pads = self._pads(process.pads)
-        tacks = tuple(replace(cut[0], key="") for each in process.fixturing.tacks if (cut := self._cut(each)))
+        tacks = tuple(
+            replace(cut[0], key="", bead=each.bead and self._beads[each.bead])
+            for each in process.fixturing.tacks
+            if (each.bead is None or each.bead in self._beads) and (cut := self._cut(each))
+        )
         coupon = self._mesher.coupon
         windows = {at: coupon.windows[index] for index, at in passes.items()}
         mesher = replace(coupon, shape=replace(self._prism, regions=self._regions), windows=windows)
@@ -125,6 +131,7 @@ class _Cutter:
         bead = weld.bead and f"coupon's bead {number}"
         if bead and weld.bead:
             self._regions[bead] = self._prism.regions[weld.bead]
+            self._beads[weld.bead] = bead
         return Weld(self._torch(weld.torch, index), bead)
 
     def _torch(self, torch: Torch, index: int) -> Torch:

@@ -12,7 +12,8 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.mesh.grading import divide
-from weldsim.welding.meshers.prism import PrismMesher
+from weldsim.welding.meshers.layout import Mesher
+from weldsim.welding.meshers.prism import Prism, PrismMesher
 from weldsim.welding.meshers.stations import Run
 from weldsim.welding.meshers.travelling import TravellingMesher, Window
 from weldsim.welding.process import Process
@@ -40,7 +41,7 @@ class InherentMesher(PrismMesher):
 
     Attributes:
         transient: The mesher of the whole part's transient.
-        coupon: That of the coupon's, with the part's whole section.
+        coupon: That of the coupon's, with the part's section, or with the half of it that `unfolded` mirrors.
         marks: The stations of the part at which anything ends, and those of the coupon, of shape (2, n).
         origins: Those of each slice of a straight part. In a pipe they differ from pass to pass.
     """
@@ -74,8 +75,12 @@ class InherentMesher(PrismMesher):
         }
         stops = [_mapped(edge, both) for edge in transient.edges if 0 < edge < prism.length]
         short = replace(prism, length=float(in_coupon[-1]))
-        coupon = TravellingMesher.of(short, transient.whole, windows, stops, bands.ravel().tolist())
-        stations, origins = _lengthened(coupon.stations, bands, (gaps - longest)[shortened], prism.refinement)
+        cuts = bands.ravel().tolist()
+        at_rest = TravellingMesher.of(short, transient.whole, windows, stops, cuts).stations
+        # Its deflection is small, so its slices may be long. Only those at rest, which the part gets too, may not.
+        unlimited = TravellingMesher.of(replace(short, longest=np.inf), transient.whole, windows, stops, cuts)
+        coupon = replace(unlimited, stations=at_rest)
+        stations, origins = _lengthened(at_rest, bands, (gaps - longest)[shortened], prism)
         stations[-1] = prism.length
         return cls(prism, stations, transient.whole, transient, coupon, both, origins)
 
@@ -87,8 +92,21 @@ class InherentMesher(PrismMesher):
             index: replace(each, run=Run(each.run.start, each.run.at(min(longest / each.run.length, 0.75))))
             for index, each in transient.windows.items()
         }
-        coupon = TravellingMesher.of(prism, transient.whole, windows, ())
+        coupon = TravellingMesher.of(replace(prism, longest=np.inf), transient.whole, windows, transient.edges)
         return cls(prism, prism.even_stations(), transient.whole, transient, coupon, np.empty((2, 0)), ())
+
+    def unfolded(self, whole: Mesher) -> "InherentMesher":
+        """Return the mesher of the whole part from that of its half. The coupon stays a half.
+
+        `whole` is the joint's own mesher of the whole part.
+        """
+        prism = self.shape.unfolded()
+        return replace(self, shape=prism, whole=whole, transient=replace(self.transient, shape=prism, whole=whole))
+
+    @property
+    def mirrors(self) -> bool:
+        """Whether the part is whole, and its coupon a half."""
+        return self.coupon.half and not self.half
 
     def in_coupon(self, station: float) -> float:
         """Return the coupon's station for one of a straight part's at which something ends."""
@@ -131,7 +149,7 @@ def _mapped(station: float, marks: Array) -> float:
     return float(np.interp(station, *marks) + station - np.clip(station, marks[0, 0], marks[0, -1]))
 
 
-def _lengthened(coupon: Array, bands: Array, extras: Array, refinement: float) -> tuple[Array, list[Origin]]:
+def _lengthened(coupon: Array, bands: Array, extras: Array, prism: Prism) -> tuple[Array, list[Origin]]:
     """Return the part's stations and the origins of its slices, with each band of the coupon made so much longer."""
     stations = [0.0]
     origins = []
@@ -144,12 +162,12 @@ def _lengthened(coupon: Array, bands: Array, extras: Array, refinement: float) -
         elif index == edges[within[0], 0]:
             first, last = edges[within[0]]
             band = coupon[last] - coupon[first]
-            cuts = _graded(band + extras[within[0]], band / refinement, _GROWTH / refinement)
+            cuts = _graded(band + extras[within[0]], band / prism.refinement, _GROWTH / prism.refinement, prism.longest_slice)
             stations += (stations[-1] + cuts[1:]).tolist()
             origins += [Origin(range(first, last), steady=True)] * (len(cuts) - 1)
     return np.array(stations), origins
 
 
-def _graded(length: float, first: float, growth: float) -> Array:
-    """Return a division of a length whose pieces grow from both its ends."""
-    return divide(0, length, lambda x: first + growth * np.minimum(x, length - x))
+def _graded(length: float, first: float, growth: float, longest: float) -> Array:
+    """Return a division of a length whose pieces grow from both its ends, up to about the `longest`."""
+    return divide(0, length, lambda x: np.minimum(first + growth * np.minimum(x, length - x), longest))

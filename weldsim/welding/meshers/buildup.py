@@ -55,6 +55,7 @@ class BuildupMesher(Mesher):
     fixtures: Sequence[Zone]
     refinement: float = 1
     half: bool = False
+    tacks: Sequence[Zone] = ()  # at whose ends along x the elements end
 
     def least_elements(self) -> float:
         """Return a lower bound on the number of elements, from those of the beads alone."""
@@ -70,7 +71,7 @@ class BuildupMesher(Mesher):
     def build(self) -> WeldMesh:
         """Return the mesh of hexahedra, with a group of elements for the plate and for each bead."""
         deposit = self.deposit
-        stops = [*deposit.ends, *self._clamp_edges(0)]
+        stops = [*deposit.ends, *self._clamp_edges(0), *(x for each in self.tacks for x in (each.low[0], each.high[0]))]
         stations = self._graded(0, deposit.plate.length, deposit.ends, self._along, stops)
         return self.prism().swept(stations)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldsim.core.arrays import Array
+from weldsim.mesh.geometry.arcs import arc_ends
 from weldsim.mesh.geometry.groove import Groove
-from weldsim.mesh.geometry.part import Fixture
+from weldsim.mesh.geometry.part import Fixture, Zone
 from weldsim.mesh.grading import divide
-from weldsim.mesh.quads import Quads
+from weldsim.mesh.quads import Patch, Quads
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.welding.meshers.layout import WeldMesh, bead_regions
 from weldsim.welding.meshers.plate import WeldMesher
@@ -21,6 +22,7 @@ class ButtMesher(WeldMesher):
     """The mesher of a butt-welded plate. Its one track runs the whole length of y = 0."""
 
     groove: Groove | None = None
+    tacks: Sequence[Zone] = ()  # at whose ends along the weld the elements end
 
     def build(self) -> WeldMesh:
         """Return the mesh, with the groove's shape and a group of elements for each bead."""
@@ -40,6 +42,10 @@ class ButtMesher(WeldMesher):
         if self.seam() is not None:
             return ()
         return [f"has a hole near its groove; keep each {self.reach:.3g} mm and half a radius off y = 0"]
+
+    def _band(self, bounds: Array, marks: Sequence[Array]) -> Patch | None:
+        on_seam = [np.array([[tack.low[0], 0], [tack.high[0], 0]]) for tack in self.tacks]
+        return super()._band(bounds, [*marks, *on_seam])
 
     def _grooved(self, flat: WeldMesh) -> WeldMesh:
         """Return a flat plate's mesh with its band drawn in to the groove, and its beads named."""
@@ -73,12 +79,10 @@ class PipeMesher(ButtMesher):
     def build(self) -> WeldMesh:
         """Return the mesh of the closed pipe, with the nodes of its inner surface as the group "bore"."""
         part = self.part
-        fine = self.tracks[0].fine
         low = self._bounds()[0, 1]
-        around = 4 * int(np.ceil(max(part.length / fine.along * self.refinement, 16) / 4))
         ends = [y for fixture in self.fixtures for y in (fixture.low[1], fixture.high[1])]
         y = divide(low, part.width / 2, lambda y: self._across(y, 0), [0, *self._stops()[0], *ends])
-        quads = Quads.grid(np.stack(np.meshgrid(np.linspace(0, part.length, around + 1), y, indexing="ij"), axis=-1))
+        quads = Quads.grid(np.stack(np.meshgrid(self._stations(), y, indexing="ij"), axis=-1))
         wall = SolidMesh.extruded(quads.points, quads.elements, self._levels())
         flat = self._grooved(WeldMesh(wall, {}, self.half))
         points = flat.mesh.points
@@ -97,6 +101,14 @@ class PipeMesher(ButtMesher):
         return replace(
             flat, section=Quads(flat.section.points + np.array([0, bore]), flat.section.elements), round=True
         )
+
+    def _stations(self) -> Array:
+        """Return the division of the way round, which has a station at each quarter and at both ends of each tack."""
+        length = self.part.length
+        around = 4 * int(np.ceil(max(length / self.tracks[0].fine.along * self.refinement, 16) / 4))
+        if not (ends := arc_ends(self.tacks, length)):
+            return np.linspace(0, length, around + 1)
+        return divide(0, length, lambda x: 0 * x + length / around, [*ends, *(length / 4 * np.arange(1, 4))])
 
     def _lined_clamps(self) -> Sequence[Fixture]:
         return ()

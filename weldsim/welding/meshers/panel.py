@@ -23,6 +23,8 @@ class PanelMesher(Mesher):
         bay: One stiffener at y = 0, on as much of the plate as every stiffener has to itself.
         stiffeners: The y of each, in the order of their beads.
         width: That of the whole plate, which is centred on y = 0.
+        tacks: The zones at whose ends along x the elements end.
+        touching: Whether the stiffeners can part from the plate at their roots.
     """
 
     bay: FilletJoint
@@ -31,6 +33,8 @@ class PanelMesher(Mesher):
     fine: MeshSize
     fixtures: Sequence[Zone]
     refinement: float = 1
+    tacks: Sequence[Zone] = ()
+    touching: bool = False
     half = False
 
     def least_elements(self) -> float:
@@ -39,7 +43,7 @@ class PanelMesher(Mesher):
 
     def build(self) -> WeldMesh:
         """Return the mesh that is fine all along the welds."""
-        ends = (x for fixture in self.fixtures for x in (fixture.low[0], fixture.high[0]))
+        ends = (x for zone in (*self.fixtures, *self.tacks) for x in (zone.low[0], zone.high[0]))
         length = self.bay.length
         size = min(self.fine.along, length / 2) / self.refinement
         return self.prism().swept(divide(0, length, lambda x: 0 * x + size, ends))
@@ -81,7 +85,7 @@ class PanelMesher(Mesher):
     def _bay_mesher(self) -> SweptMesher:
         """Return the mesher of a bay, whose elements follow the clamps of every bay."""
         marks = {each.shifted(-y) for each in self.fixtures for y in self.stiffeners}
-        return SweptMesher(self.bay, self.fine, sorted(marks, key=str), self.refinement)
+        return SweptMesher(self.bay, self.fine, sorted(marks, key=str), self.refinement, touching=self.touching)
 
     def _strips(self, bay: Quads) -> list[Quads]:
         """Return the meshes of the plate between the bays, and beyond them."""

@@ -33,6 +33,8 @@ class SweptMesher(Mesher):
     fixtures: Sequence[Zone]
     refinement: float = 1
     grading: Literal["even", "lean", "detailed"] = "even"  # of the section; the last two are those of a prism
+    tacks: Sequence[Zone] = ()  # at whose ends along x the elements end
+    touching: bool = False  # whether the plates have nodes of their own at the roots too, so that they can part
     half = False
 
     def least_elements(self) -> float:
@@ -45,7 +47,7 @@ class SweptMesher(Mesher):
     def build(self) -> WeldMesh:
         """Return the mesh of hexahedra, with a group of elements for each plate and each bead."""
         quads, pieces = self._section()
-        ends = (x for fixture in self.fixtures for x in (fixture.low[0], fixture.high[0]))
+        ends = (x for zone in (*self.fixtures, *self.tacks) for x in (zone.low[0], zone.high[0]))
         x = divide(
             0, self.joint.length, lambda x: 0 * x + min(self.fine.along, self.joint.length / 2) / self.refinement, ends
         )
@@ -97,7 +99,10 @@ class SweptMesher(Mesher):
         else:
             raise SolveError("gmsh made no valid mesh of the section; raise mesh.refinement, or use fewer passes")
         pieces = np.array([_within(outline, quads.centres) for outline in outlines]).argmax(axis=0)
-        return quads if self.joint.fused else _unfused(quads, pieces, len(self.joint.plates)), pieces
+        if self.joint.fused:
+            return quads, pieces
+        quads = _unfused(quads, pieces, len(self.joint.plates))
+        return _unhinged(quads, pieces, self.joint) if self.touching else quads, pieces
 
     def _draw(self, gmsh: Any, outlines: list[Array]) -> None:
         occ = gmsh.model.occ
@@ -133,6 +138,19 @@ def _unfused(quads: Quads, pieces: Array, plates: int) -> Quads:
         numbers[split] = len(points) + np.arange(len(split))
         elements[pieces == plate] = numbers[own]
         points = np.vstack([points, quads.points[split]])
+    return Quads(points, elements)
+
+
+def _unhinged(quads: Quads, pieces: Array, joint: FilletJoint) -> Quads:
+    """Give the plate whose corner is at a fillet's root its own node there. The filler keeps the other plate's."""
+    points = quads.points
+    elements = quads.elements.copy()
+    tolerance = 1e-6 * joint.thickness
+    for fillet in joint.fillets:
+        has_corner = [np.abs(each - fillet.root).min(axis=0).max() < tolerance for each in joint.plates.values()]
+        at_root = np.linalg.norm(points[elements] - fillet.root, axis=-1) < tolerance
+        elements[at_root & (pieces == has_corner.index(True))[:, None]] = len(points)
+        points = np.vstack([points, fillet.root])
     return Quads(points, elements)
 
 

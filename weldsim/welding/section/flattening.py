@@ -45,6 +45,7 @@ def flattened(process: Process, prism: Prism, ends: tuple[float, float]) -> Proc
         process,
         backings=tuple(replace(each, zone=lengthened(each.zone)) for each in process.backings),
         fixtures=tuple(map(lengthened, process.fixtures)),
+        fixturing=replace(process.fixturing, tacks=()),
         steps=tuple(map(action, process.steps)),
         probes={name: np.append((first + last) / 2, prism.located(at)[1:]) for name, at in process.probes.items()},
     )
