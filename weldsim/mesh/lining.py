@@ -15,6 +15,7 @@ from weldsim.core.errors import SolveError
 from weldsim.mesh.geometry.part import Fixture
 from weldsim.mesh.quads import Plan, Quads, mesh_plan
 from weldsim.mesh.solid_mesh import SolidMesh
+from weldsim.mesh.thinning import thinned
 
 # Each side of an edge has a row of blocks, and each block is two elements by two.
 _WIDTH = 0.24  # of a block, in thicknesses
@@ -89,8 +90,10 @@ class Lining:
         return found
 
 
-def lined_section(y: Array, levels: Array, fixtures: Sequence[Fixture], refinement: float, clear: Array) -> Quads:
-    """Return the grid of a plate's cross-section, with narrow columns that line the clamps' edges along the weld.
+def lined_section(
+    y: Array, levels: Array, fixtures: Sequence[Fixture], refinement: float, clear: Array, least_layers: int = 0
+) -> Quads:
+    """Return the mesh of a plate's cross-section, with narrow columns that line the clamps' edges along the weld.
 
     Args:
         y: Its lines across, in mm, with one at each edge of a clamp.
@@ -98,6 +101,7 @@ def lined_section(y: Array, levels: Array, fixtures: Sequence[Fixture], refineme
         fixtures: The clamps.
         refinement: The case's `mesh.refinement`.
         clear: The least and the greatest y of a zone round the weld, in which nothing may change.
+        least_layers: The number to which the layers may drop away from that zone and from the lining. 0 keeps all.
     """
     thickness = levels[-1]
     width = _WIDTH * thickness / refinement
@@ -119,7 +123,9 @@ def lined_section(y: Array, levels: Array, fixtures: Sequence[Fixture], refineme
                 if np.allclose([fixture.low[2], fixture.high[2]], z):
                     face[np.abs(y - edge) < 1.001 * width] = True
         grid[..., 1] = _crowded(grid[..., 1], thickness, top, bottom)
-    return Quads.grid(grid)
+    if not least_layers or _ends_at_a_level(fixtures, thickness):
+        return Quads.grid(grid)
+    return thinned(grid, least_layers, [clear.tolist(), *([edge - width, edge + width] for edge, _ in edges)])
 
 
 def _gripping(fixtures: Sequence[Fixture]) -> list[Fixture]:

@@ -43,10 +43,12 @@ def plan_process(case: Definition) -> Process:
     backings = backings_of(case)
     torches = [step.action.torch for step in steps if isinstance(step.action, Weld)]
     diffusivity = thermals[0].diffusivity(air.temperature) if thermals else np.inf
+    sizes = [_mesh_size(torch, diffusivity) for torch in torches]
+    symmetric = case.mesh.symmetry and _is_symmetric(case, steps, backings)
     # A symmetric part may buckle into a shape that is not, as a twist is.
-    half = case.mesh.symmetry and not case.solver.large_deflection and _is_symmetric(case, steps, backings)
+    half = symmetric and not (case.solver.large_deflection or fixturing_of(case).imperfection)
     process = Process(
-        _mesher(case, torches, [_mesh_size(torch, diffusivity) for torch in torches], half),
+        _mesher(case, torches, sizes, half),
         tuple(name.lower() for name in case.regions),
         thermals,
         solid_materials(case),
@@ -61,7 +63,9 @@ def plan_process(case: Definition) -> Process:
         pads=pads_of(case, first, case.supports),
         fixturing=fixturing_of(case),
     )
-    return modelled(case, process)
+    # A coupon is perfect, and its deflection is small. So it keeps the symmetry that its part loses.
+    mirrors = symmetric and not half and case.solver.model == "inherent_strain"
+    return modelled(case, process, _mesher(case, torches, sizes, half=True) if mirrors else None)
 
 
 def _steps(case: Definition) -> Iterator[Step]:
@@ -128,7 +132,7 @@ def _mesher(case: Definition, torches: Sequence[Torch], sizes: list[MeshSize], h
 
 
 def _is_symmetric(case: Definition, steps: Sequence[Step], backings: Sequence[Backing]) -> bool:
-    """Return whether the part, and all that is done to it, is its own mirror image in y = 0."""
+    """Return whether the part as drawn, and all that is done to it, is its own mirror image in y = 0."""
     if not joint_of(case).is_symmetric:
         return False
     torches = [step.action.torch for step in steps if isinstance(step.action, Weld)]
@@ -142,7 +146,7 @@ def _is_symmetric(case: Definition, steps: Sequence[Step], backings: Sequence[Ba
         and all(fixture.mirrored() in fixtures for fixtures in held for fixture in fixtures)
         and all(each.mirrored() in pressing for pressing in pads for each in pressing)
         and all(each.mirrored() in fixturing.tacks for each in fixturing.tacks)
-        and not (fixturing.imperfection or any(weight[1] for weight in fixturing.specific_weights))
+        and not any(weight[1] for weight in fixturing.specific_weights)
         and all(replace(each, zone=each.zone.mirrored()) in backings for each in backings)
         and all(replace(each, zone=each.zone.mirrored()) in tractions for tractions in loads for each in tractions)
         and not any(any(each.force) for tractions in loads for each in tractions)

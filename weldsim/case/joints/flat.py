@@ -1,7 +1,7 @@
 """What flat plates and specimens share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,13 +51,20 @@ class FlatJoint(WallJoint):
 
     def mesher(self, request: MeshRequest) -> Mesher:
         if self.groove:
-            return self._along_seam(ButtMesher, request)
+            return replace(self._along_seam(ButtMesher, request), deflects=request.deflects)
         tracks = [
             Track(_in_plan(torch), torch.path[0, 2], fine)
             for torch, fine in zip(request.torches, request.sizes, strict=True)
         ]
         return WeldMesher(
-            self.plate, tracks, request.fixtures, request.half, request.fills_holes, request.refinement, request.layers
+            self.plate,
+            tracks,
+            request.fixtures,
+            request.half,
+            request.fills_holes,
+            request.refinement,
+            request.layers,
+            deflects=request.deflects,
         )
 
     def swept(self) -> SweptSolid:

@@ -162,7 +162,9 @@ def _lengthened(coupon: Array, bands: Array, extras: Array, prism: Prism) -> tup
         elif index == edges[within[0], 0]:
             first, last = edges[within[0]]
             band = coupon[last] - coupon[first]
-            cuts = _graded(band + extras[within[0]], band / prism.refinement, _GROWTH / prism.refinement, prism.longest_slice)
+            cuts = _graded(
+                band + extras[within[0]], band / prism.refinement, _GROWTH / prism.refinement, prism.longest_slice
+            )
             stations += (stations[-1] + cuts[1:]).tolist()
             origins += [Origin(range(first, last), steady=True)] * (len(cuts) - 1)
     return np.array(stations), origins

@@ -24,7 +24,7 @@ from weldsim.welding.simulation import Welding
 from weldsim.welding.thermal.cooling import COOLING_CURVE
 from weldsim.welding.thermal.stepping import NEAR_AMBIENT
 from weldsim.welding.travelling.simulation import TravellingWelding
-from weldsim.welding.travelling.transfer import Sites, steady_mean, turned
+from weldsim.welding.travelling.transfer import Sites, steady_mean, turned, unfolded
 
 Strains = dict[str, Array]
 """What each pass of a coupon leaves, by "STEP/NAME": the change of each state variable and what is `_AT_NODES`, each of
@@ -132,6 +132,8 @@ class InherentWelding(Welding):
         coupon = self._coupons[index]
         prefix = f"{coupon.passes[index]}/"
         own = {name.removeprefix(prefix): values for name, values in strains.items() if name.startswith(prefix)}
+        if self._mesher.mirrors:
+            own = {name: self._unfolded(name, values) for name, values in own.items()}
         short = coupon.process.steps[coupon.passes[index]].action
         assert isinstance(short, Weld)
         torch = weld.torch
@@ -145,6 +147,16 @@ class InherentWelding(Welding):
             with self._clock.timing("stress"):
                 changes = {name: self._along_part(values, "points", index, 0) for name, values in own.items()}
                 self._strain(self.mechanics, index, changes)
+
+    def _unfolded(self, name: str, values: Array) -> Array:
+        """Return one of the `Strains` of a half coupon for the whole section."""
+        if name == "deposited":
+            return 2 * values
+        if name in _AT_NODES:
+            return unfolded(values, "thermal_nodes", tensors=False)
+        assert self.mechanics is not None
+        shape = self.mechanics.material_points.variables[name].shape
+        return unfolded(values, "points", tensors=shape[-1:] == (6,))
 
     def _strain(self, mechanics: Equilibrium, index: int, changes: Strains) -> None:
         """Add a pass's changes to the state variables, and let the part yield where it cannot bear them.

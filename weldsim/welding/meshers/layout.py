@@ -12,6 +12,20 @@ from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.solid_mesh import SolidMesh
 
 GROWTH = 0.3  # rise in element size per distance from the fine zone
+_LEAST_ALONG = 20  # elements along a part whose deflection is large
+_LEAST_ACROSS = 8  # and across it, if it is a plate
+_PLATE = 20  # thicknesses, which a plate is wider than
+
+
+def largest_when_deflecting(length: float, width: float, thickness: float) -> tuple[float, float]:
+    """Return the largest element size along and across a part whose deflection is large, at a refinement of 1.
+
+    Larger elements lock, as they cannot bend without stretching or shearing, and they miss the shorter buckles. All
+    lengths are in mm.
+    """
+    size = max(length, width) / _LEAST_ALONG
+    along, across = (min(size, side / _LEAST_ACROSS) if side > _PLATE * thickness else size for side in (length, width))
+    return along, across
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,13 @@ from weldsim.mesh.grading import bisect, divide
 from weldsim.mesh.lining import Lining, lined_section
 from weldsim.mesh.quads import Patch, Plan, Quads
 from weldsim.mesh.solid_mesh import SolidMesh
-from weldsim.welding.meshers.layout import GROWTH, MeshSize, WeldMesh
+from weldsim.welding.meshers.layout import GROWTH, MeshSize, WeldMesh, largest_when_deflecting
 from weldsim.welding.meshers.prism import Prism
 
 _OVERSIZE = 1.2  # the most by which elements are taken to exceed the size that is asked for
 _THIN = 8  # layers, up to which a detailed section is worth its cost. A thick wall's stress has no steep edge
 _BAND = 2.2  # half-width of the structured band, in source radii
+_SHEET = 50  # thicknesses, from which width a section drops layers away from the weld
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class WeldMesher:
     refinement: float = 1
     layers: int | None = None
     grades_clamps: bool = field(default=True, kw_only=True)  # whether rows of narrow elements line a clamp's edge
+    deflects: bool = field(default=False, kw_only=True)  # whether the deflection is large
 
     def build(self) -> WeldMesh:
         """Return the mesh of hexahedra. Holes that start solid are its group "holes"."""
@@ -83,7 +85,9 @@ class WeldMesher:
         require_extrudable(len(y) - 1, len(levels) - 1)
         lines = [seam[0] for seam in seams]
         clear = np.array([min(lines) - self.reach, max(lines) + self.reach])
-        section = lined_section(y, levels, self._lined_clamps(), self.refinement, clear)
+        drops_layers = self.part.width >= _SHEET * self.part.thickness and not (detailed or self.layers)
+        least_layers = max(2, int(2 * self.refinement)) if drops_layers else 0
+        section = lined_section(y, levels, self._lined_clamps(), self.refinement, clear, least_layers)
         along = min(track.fine.along for track in self.tracks)
         return Prism(section, {}, self.part.length, along, self.refinement, self.half)
 
@@ -150,7 +154,8 @@ class WeldMesher:
 
     def _coarsest(self) -> float:
         sides = self.part.length, self.part.width
-        return min(max(sides) / 8, min(sides) / 3) / self.refinement
+        limits = largest_when_deflecting(*sides, self.part.thickness) if self.deflects else ()
+        return min(max(sides) / 8, min(sides) / 3, *limits) / self.refinement
 
     def _grown(self, fine: float, distance: Array) -> Array:
         """Return the element size at a distance from a zone whose size is `fine`."""

@@ -38,6 +38,7 @@ class Prism:
             is that of the others, shifted along y.
         extents: The first and the last station of each quadrilateral, of shape (quadrilaterals, 2), if any is shorter
             than the part.
+        longest: The length that no slice may exceed, before `refinement`.
     """
 
     section: Quads
@@ -49,6 +50,7 @@ class Prism:
     round: bool = False
     bays: Sequence[Array] = field(default=())
     extents: Array | None = None
+    longest: float = np.inf
 
     @property
     def radius(self) -> float:
@@ -99,18 +101,19 @@ class Prism:
 
     @property
     def longest_slice(self) -> float:
-        """The length beyond which a slice would not follow a pipe's curve. A straight part has no such limit."""
+        """The length that no slice may exceed: the `longest`, and that which still follows a pipe's curve."""
         if not self.round:
-            return np.inf
+            return self.longest / self.refinement
         thickness = np.ptp(self.section.points[:, 1])
-        return float(self.radius * min(_WIDEST_ANGLE, np.sqrt(2 * thickness / self.radius)) / self.refinement)
+        curved = self.radius * min(_WIDEST_ANGLE, np.sqrt(2 * thickness / self.radius))
+        return float(min(curved, self.longest) / self.refinement)
 
     def even_stations(self, stops: Sequence[float] = ()) -> Array:
         """Return the stations of a few even slices, which are enough for fields that do not vary along the weld."""
         if self.round:
             return np.linspace(0, self.length, 1 + 4 * int(np.ceil(self.length / self.longest_slice / 4 - 1e-9)))
         ends = [*stops, *(() if self.extents is None else np.unique(self.extents))]
-        return divide(0, self.length, lambda x: 0 * x + self.length / _EVEN_SLICES, ends)
+        return divide(0, self.length, lambda x: 0 * x + min(self.length / _EVEN_SLICES, self.longest_slice), ends)
 
     def placed(self, points: Array) -> Array:
         """Return x, y and z of points that are given as a station and a place in the section, of shape (..., 3)."""
@@ -152,6 +155,20 @@ class Prism:
         regions = {name: each[kept] for name, each in self.regions.items()}
         extents = None if self.extents is None else self.extents[kept]
         return replace(self, section=section, regions=regions, bays=(), extents=extents)
+
+    def unfolded(self) -> "Prism":
+        """Return the whole prism of a half: its quadrilaterals, and then their mirror images in the same order.
+
+        An image is its original with the first axis of the reference element reversed.
+        """
+        points = self.section.points
+        copied = points[:, 0] > 1e-9 * np.abs(points).max()
+        image = np.where(copied, len(points) + copied.cumsum() - 1, np.arange(len(points)))
+        elements = np.vstack([self.section.elements, image[self.section.elements[:, [1, 0, 3, 2]]]])
+        section = Quads(np.vstack([points, points[copied] * [-1, 1]]), elements)
+        regions = {name: np.tile(each, 2) for name, each in self.regions.items()}
+        extents = None if self.extents is None else np.tile(self.extents, (2, 1))
+        return replace(self, section=section, regions=regions, half=False, extents=extents)
 
 
 @runtime_checkable

@@ -20,6 +20,7 @@ _REFERENCE = {
     "nodes": HEX20.nodes,
     "thermal_nodes": HEX27.nodes,
 }
+_MIRRORED_TENSOR = [1, 1, 1, -1, -1, 1]  # xy and yz change sign in the plane y = 0
 
 
 class Transfer:
@@ -169,6 +170,19 @@ def turned(prism: Prism, values: Array, sites: Sites, ends: Array) -> Array:
     stations = ends[0] + _REFERENCE[sites][:, 2] * (ends[1] - ends[0])
     apart = values.reshape(*values.shape[:2], -1, width)
     return prism.turned(apart, np.broadcast_to(stations[:, None], apart.shape[:-1])).reshape(values.shape)
+
+
+def unfolded(values: Array, sites: Sites, tensors: bool) -> Array:
+    """Return a field of a half prism, of shape (quadrilaterals, slices, sites, n), on `Prism.unfolded`.
+
+    The n numbers are any number of symmetric `tensors`, or else scalars.
+    """
+    reference = _REFERENCE[sites]
+    reflected = [1, 0, 0] + reference * [-1, 1, 1]
+    image = values[:, :, np.abs(reference[:, None] - reflected).sum(axis=-1).argmin(axis=1)]
+    if tensors:
+        image = image * np.tile(_MIRRORED_TENSOR, values.shape[-1] // 6)
+    return np.concatenate([values, image])
 
 
 def _applied(weights: Array, values: Array) -> Array:
