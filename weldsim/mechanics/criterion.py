@@ -63,5 +63,9 @@ class Criterion:
             return self.yield_strength
         return self._bounded(max(thermal, largest(self._comm, np.abs(stress))))
 
+    def reference_of_closing(self, stress: Array) -> float:
+        """Return the reference stress in MPa for a clamp that closes, whose effect is not known beforehand."""
+        return self._bounded(max(largest(self._comm, np.abs(stress)), _SHARE_OF_STRESS * self.yield_strength))
+
     def _bounded(self, stress: float) -> float:
         return float(np.clip(stress, _SHARE_OF_YIELD * self.yield_strength, self.yield_strength))

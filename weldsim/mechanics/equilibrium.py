@@ -17,10 +17,11 @@ from weldsim.fem.solvers.choice import choose_solver
 from weldsim.fem.solvers.quasi_newton import QuasiNewton
 from weldsim.fem.solvers.settings import SolverSettings
 from weldsim.materials.solid import SolidMaterial
+from weldsim.mechanics.clamps import Clamps
 from weldsim.mechanics.criterion import Criterion
 from weldsim.mechanics.material_points import MaterialPoints
 from weldsim.mechanics.migration import is_current, migrated, saved_variables
-from weldsim.mechanics.supports import Supports, spring_shares
+from weldsim.mechanics.supports import Supports
 from weldsim.mechanics.transformation import MOST_DECOMPOSED, VARIABLE
 from weldsim.mesh.geometry.part import Fixture
 
@@ -28,6 +29,8 @@ _SMALLEST_CUT = 1 / 256  # of an increment
 _STRICT = 0.01  # the tolerance tightens by this for a strict increment, such as one that is reported
 _ELASTIC = 3  # and loosens by this for an elastic one, whose error the next increment takes off
 _TRIES = 3  # of an elastic solve, whose preconditioner is strengthened after each failure
+_FIRST_MOVE = 1 / 256  # of a preset. Each move is the first guess of the next, which is up to `_QUICKENING` as long
+_QUICKENING = 4
 _FIRST_RELAXATION = 0.02  # of the stress, in the first increment of a hold
 _LENGTHENING = 1.15  # of each later increment over the one before
 
@@ -77,14 +80,16 @@ class Equilibrium(PetscOwner):
         self.quiet = np.zeros(count, bool)  # the elements of filler that has yet to be laid
         self._temperature = np.full(solid.weights.shape, materials[0].stress_free_temperature)
         self._displacement, self._forces, self.load, self._unbalanced = np.zeros((4, solid.size))
+        self._trial_forces = self._forces
         self._guess: Array | None = None  # of the next attempt's motion, if the caller has one
         self._taken = 0  # increments, of a load or a model change that is under way
         self._reactions: Array | None = None  # the reactions that a model change releases
         self._held: Sequence[float] = ()  # the time so far and the next increment, of a hold that is under way
         self.criterion = Criterion(solid, materials)
-        self._anchors: dict[Fixture, Array] = {}  # the displacement at which each spring was set
+        self.clamps = Clamps(solid, half)
+        self.strict = False  # whether the increment that is being solved is one that is reported
         with self.destroyed_on_failure():
-            self._support(fixtures, np.ones(count, bool))
+            self.hold_by(fixtures, np.ones(count, bool))
 
     def heat_to(
         self,
@@ -119,6 +124,7 @@ class Equilibrium(PetscOwner):
         points.keep_elastic()
         self._solver.invalidate()
         self._guess = np.zeros(self.solid.size)
+        self.strict = False
         allowed = _ELASTIC * self._tolerance * self.criterion.yield_strength
         if not any(self._attempt(temperature, self._forces, allowed, may_flow=False) for _ in range(_TRIES)):
             raise SolveError(f"no equilibrium was found near {self.worst_place()}; set solver.method to direct")
@@ -167,7 +173,7 @@ class Equilibrium(PetscOwner):
     def rearrange(self, fixtures: Sequence[Fixture], active: Array, increments: int, pause: Pause = carry_on) -> None:
         """Change the clamps, keep only the `active` elements, and release their reactions in equal increments."""
         if (reactions := self._reactions) is None:
-            self._support(fixtures, active)
+            self.hold_by(fixtures, active)
             self._reactions = reactions = (self._internal(self._displacement) - self.load) * self.free
             self._forces = self.load + reactions
         if self.criterion.as_stress(reactions) < self._tolerance * self.criterion.yield_strength:
@@ -178,6 +184,54 @@ class Equilibrium(PetscOwner):
             pause()
         self._reactions = None
         self._taken = 0
+
+    def close(self, closing: Sequence[Fixture], increments: int) -> None:
+        """Let clamps that have just been applied go through their presets, in at least so many increments."""
+        waits, moves = self._begin_closing()
+        moves |= any(any(each.preset) for each in closing)
+        presets = self.clamps.presets(closing) if moves else np.zeros(self.solid.size)
+        self.material_points.heat(self._temperature, self.quiet)
+        done = 0.0 if waits or moves else 1.0
+        size = _FIRST_MOVE if moves else 1 / increments
+        rate = presets
+        while done < 1:
+            size = 1 - done if done + 1.3 * size > 1 else size
+            self.clamps.move_anchors(closing, size)
+            self._close_by(done + size)
+            self._guess = size * rate
+            self.strict = moves or done + size == 1
+            allowed = self.criterion.reference_of_closing(self.stress) * self._tolerance * _STRICT
+            if self._attempt(self._temperature, self._forces, allowed):
+                rate = np.where(self.free > 0, self.last_motion / size, presets) * moves
+                done += size
+                size = min(_QUICKENING * size, 1 / increments)
+                continue
+            self.clamps.move_anchors(closing, -size)
+            self._close_by(done)
+            self.revert()
+            self.cut_backs += 1
+            size /= 4
+            if size < _SMALLEST_CUT * _FIRST_MOVE**moves:
+                raise SolveError(
+                    f"no equilibrium was found near {self.worst_place()} with {done:.0%} of the weight, the clamps' "
+                    "forces and their presets on; check that the part is held against them, and that it bears them"
+                )
+        self._end_closing()
+
+    def revert(self) -> None:
+        """Go back to the stress of the last increment that converged."""
+        unbalanced = self._unbalanced
+        self.material_points.heat(self._temperature, self.quiet)
+        self.residual(self._displacement)
+        self._unbalanced = unbalanced
+
+    def holding_forces(self) -> dict[str, Array]:
+        """Return the force in N of each clamp on the mesh, by its key."""
+        return self.clamps.resultants(self._internal(self._displacement) - self._forces, self._displacement)
+
+    def touched_nodes(self) -> Array:
+        """Mark the nodes that a load or any contact acts on, with the shape (elements, nodes)."""
+        return self.solid.element_values(self.load).any(axis=-1)
 
     def state(self) -> State:
         """Return this rank's part of the state, for a checkpoint.
@@ -198,7 +252,7 @@ class Equilibrium(PetscOwner):
             "variables": {
                 name: spread("cells", self.material_points.values(name)) for name in self.material_points.variables
             },
-            "anchors": [spread("unknowns", each) for each in self._anchors.values()],
+            "anchors": [spread("unknowns", each) for each in self.clamps.anchors.values()],
             "under_way": [self._taken, self._held, self._last_duration],
             "counts": [self.increments, self.cut_backs, self.work.iterations, self.work.updates],
             "strengthenings": self.work.strengthenings,
@@ -208,8 +262,9 @@ class Equilibrium(PetscOwner):
         """Take up a saved `state`, with the clamps and the `active` elements of that time."""
         if not is_current(state["temperature"], self.solid):
             state = migrated(state, self.solid)
-        self._anchors = dict(zip(dict.fromkeys(e for e in fixtures if e.stiffness), state["anchors"], strict=True))
-        self._support(fixtures, active)
+        sprung = dict.fromkeys(each for each in fixtures if each.stiffness)
+        self.clamps.anchors = dict(zip(sprung, state["anchors"], strict=True))
+        self.hold_by(fixtures, active)
         self.material_points.restore(
             saved_variables(state, self.material_points), state["stress"], state["temperature"]
         )
@@ -238,8 +293,9 @@ class Equilibrium(PetscOwner):
         They are the displacement in mm, the stress in MPa, and each state variable that is declared as a result.
         """
         laid = ~self.quiet
+        displacement = self._supports.without_drift(self._displacement, self.solid.finite_rotations)
         fields = {
-            "displacement": self.solid.element_values(self._supports.without_drift(self._displacement)),
+            "displacement": self.solid.element_values(displacement),
             "stress": self.solid.recover_stress(self.material_points.stress, laid),
         }
         for each in self.material_points.variables.values():
@@ -296,25 +352,30 @@ class Equilibrium(PetscOwner):
     def _internal(self, displacement: Array) -> Array:
         """Return the nodal forces of the stress and of the springs."""
         force = self.solid.force(self.material_points.stress)
-        for stiffness, anchor in self._springs:
-            force += stiffness * (displacement - anchor)
+        self.clamps.add_springs(force, displacement)
         return force
 
-    def _support(self, fixtures: Sequence[Fixture], active: Array) -> None:
-        """Apply these clamps, and take the weight from the elements that are not `active`."""
+    def hold_by(self, fixtures: Sequence[Fixture], active: Array) -> None:
+        """Apply these clamps, and take the volume from the elements that are not `active`. Nothing is solved."""
         self.solid.weights[~active] = 0
-        nodes = self.solid.nodes
-        self._supports = Supports(self.solid, fixtures, self._half)
+        self._supports = self._supports_of(fixtures)
         self.free = self._supports.free
-        self._anchors = {each: self._anchors.get(each, self._displacement) for each in fixtures if each.stiffness}
-        shares = [spring_shares(self.solid, each, self._half) for each in self._anchors]
-        self._springs = [
-            (nodes.assemble(nodes.elements, each), anchor)
-            for each, anchor in zip(shares, self._anchors.values(), strict=True)
-        ]
-        self.solid.springs = np.sum(shares, axis=0) if shares else None
+        self.clamps.apply(fixtures, self._displacement)
         self._solver.invalidate()
         self._last = np.zeros(self._temperature.size), np.zeros(self.solid.size)
+
+    def _supports_of(self, fixtures: Sequence[Fixture]) -> Supports:
+        return Supports(self.solid, fixtures, self._half)
+
+    def _begin_closing(self) -> tuple[bool, bool]:
+        """Return whether anything but a preset is to close on the part, and whether that moves it by a set way."""
+        return False, False
+
+    def _close_by(self, share: float) -> None:
+        """Bring that a `share` of the way."""
+
+    def _end_closing(self) -> None:
+        """Leave it closed."""
 
     def _advance(
         self,
@@ -341,7 +402,8 @@ class Equilibrium(PetscOwner):
         self._last_duration = seconds
         while done < 1:
             reach = min(done + size, 1)
-            allowed = reference * self._tolerance * (_STRICT if strict and reach == 1 else 1)
+            self.strict = strict and reach == 1
+            allowed = reference * self._tolerance * (_STRICT if self.strict else 1)
             between = first_temperature + reach * (temperature - first_temperature)
             self.material_points.heat(
                 between,

@@ -3,20 +3,35 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import expm
 
 from weldsim.core.arrays import Array
 from weldsim.core.parallel import largest, total
 from weldsim.fem.formulation import Formulation
 from weldsim.mesh.geometry.part import Fixture
 
+_MOST_TURNS = 50
+
 
 class Supports:
-    """The constraints of a body with three displacements. `free` is 1 or 0 for each owned degree of freedom."""
+    """The constraints of a body with three displacements. `free` is 1 or 0 for each owned degree of freedom.
+
+    `rests_on_contact` says whether contact alone resists any rigid-body motion.
+    """
 
     def __init__(
-        self, solid: Formulation, fixtures: Sequence[Fixture] = (), half: bool = False, fixed: Array | None = None
+        self,
+        solid: Formulation,
+        fixtures: Sequence[Fixture] = (),
+        half: bool = False,
+        fixed: Array | None = None,
+        restraints: tuple[Array, Array] | None = None,
     ) -> None:
-        """Collective: constrain the clamps, the plane y = 0 of a `half` model, and the owned nodes that are `fixed`."""
+        """Collective: constrain the clamps, the plane y = 0 of a `half` model, and the owned nodes that are `fixed`.
+
+        No pin stops a motion that contact may resist. `restraints` are its places in mm, of shape (n, 3), and at each
+        the projection on the directions that it resists, of shape (n, 3, 3). They are the same on every rank.
+        """
         nodes = solid.nodes
         self._comm = solid.comm
         points = nodes.points[: nodes.owned]
@@ -36,7 +51,17 @@ class Supports:
         modes = rigid_modes(points / span)[:, solid.rigid_motions]
         clamped = modes[(held | sprung.ravel()) & present]
         strength, directions = np.linalg.eigh(total(self._comm, clamped.T @ clamped))
-        self._modes = modes @ directions[:, strength <= 1e-11 * strength.max()]
+        directions = directions[:, strength <= 1e-11 * strength.max()]
+        self.rests_on_contact = False
+        if restraints is not None and directions.size:
+            resisted = (restraints[1] @ rigid_modes(restraints[0] / span).reshape(-1, 3, 6)).reshape(-1, 6)
+            strength, among = np.linalg.eigh(directions.T @ resisted.T @ resisted @ directions)
+            unresisted = strength <= 1e-11 * max(len(resisted), 1)
+            self.rests_on_contact = not unresisted.all()
+            directions = directions @ among[:, unresisted]
+        self._modes = modes @ directions
+        self._points = points
+        self._twists = np.eye(6)[:, solid.rigid_motions] @ directions / np.repeat([1, span], 3)[:, None]
 
         is_corner = np.zeros(nodes.count, bool)
         is_corner[nodes.elements[:, : solid.domain.kind.corner_count]] = True
@@ -68,20 +93,26 @@ class Supports:
         sums = total(self._comm, np.append(force @ self._modes, np.abs(force).sum()))
         return float(np.linalg.norm(sums[:-1]) / max(sums[-1], 1e-300))
 
-    def without_drift(self, displacement: Array) -> Array:
-        """Collective: return the displacement less its mean rigid-body motion, so that the pins do not show."""
+    def without_drift(self, displacement: Array, finite: bool = False) -> Array:
+        """Collective: return the displacement less its mean rigid-body motion, so that the pins do not show.
+
+        If the rotation is `finite`, the deflected part is turned back in steps, each of which keeps its shape exactly.
+        """
         weighted = self._modes.T * self._mass
-        drift = np.linalg.solve(total(self._comm, weighted @ self._modes), total(self._comm, weighted @ displacement))
-        return displacement - self._modes @ drift
-
-
-def spring_shares(solid: Formulation, fixture: Fixture, half: bool) -> Array:
-    """Collective: return a clamp's stiffness in N/mm, of shape (elements, nodes, 3), shared by element size."""
-    within = solid.domain.nodes_in(fixture)
-    copies = 2 if half and fixture.low[1] <= 0 <= fixture.high[1] else 1
-    shares = within * solid.weights.sum(axis=1, keepdims=True) ** (2 / 3)
-    whole = total(solid.comm, np.array([shares.sum()]))[0] * copies
-    return shares[..., None] * np.isin(range(3), fixture.axes) * (fixture.stiffness or 0) / max(whole, 1e-300)
+        inertia = total(self._comm, weighted @ self._modes)
+        for _ in range(_MOST_TURNS):
+            drift = np.linalg.solve(inertia, total(self._comm, weighted @ displacement))
+            if not finite:
+                return displacement - self._modes @ drift
+            twist = self._twists @ drift
+            generator = np.zeros((4, 4))
+            generator[:3] = np.column_stack([*np.cross(twist[3:], np.eye(3)), twist[:3]])
+            back = expm(-generator)[:3] - np.eye(3, 4)
+            moved = self._points + displacement.reshape(-1, 3)
+            displacement = displacement + (moved @ back[:, :3].T + back[:, 3]).ravel()
+            if np.abs(twist[3:]).max() < 1e-10:
+                break
+        return displacement
 
 
 def rigid_modes(points: Array) -> Array:

@@ -32,7 +32,10 @@ def step_loads(solid: Formulation, activation: ElementActivation, process: Proce
                 ]
             loads[index] = held = nodal_forces(domain, tractions)
         if held is not None and isinstance(step.action, Load | ModelChange):
-            if Supports(solid, process.fixtures_after(index + 1), process.mesher.half).unresisted(held) > 1e-3:
+            supports = Supports(solid, process.fixtures_after(index + 1), process.mesher.half)
+            # Whether what only pushes can hold a load is a question of statics, which the case's checks have answered.
+            by_statics = process.pads_after(index + 1) or process.fixturing.specific_weights
+            if not by_statics and supports.unresisted(held) > 1e-3:
                 raise CaseError(f"{key}: the load is not in balance, and no clamp holds it; add one or balance it")
             held = None if isinstance(step.action, Load) and not step.action.hold else held
     return loads

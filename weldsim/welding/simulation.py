@@ -17,12 +17,14 @@ from weldsim.fem.rank_independent import RankIndependentState, spread
 from weldsim.mechanics.equilibrium import Equilibrium
 from weldsim.mechanics.free_faces import at_reentrant_corners, free_face_traction
 from weldsim.mechanics.migration import is_current, migrated_scalar
+from weldsim.mechanics.nonlinear import NonlinearEquilibrium
 from weldsim.mesh.mirror import Mirror
 from weldsim.welding.clamp_zones import gauge_diameter, near_rigid_clamps
 from weldsim.welding.external import step_loads
+from weldsim.welding.holding import ForceLog, equilibrium_of, set_up, touches_of, whole_touches
 from weldsim.welding.model import Model
 from weldsim.welding.process import Cool, Furnace, Load, ModelChange, Process, Weld
-from weldsim.welding.records import EnergyBalance, FreeFaces, Snapshot, WeldOutcome
+from weldsim.welding.records import EnergyBalance, FreeFaces, Snapshot, Stability, WeldOutcome
 from weldsim.welding.thermal.interpolation import BoundedInterpolation
 from weldsim.welding.thermal_history import Increment, ThermalHistory
 
@@ -46,6 +48,7 @@ class _Place:
     flow: list[float] = field(default_factory=list)  # in each finished cycle of a load
     leg: int = 0  # of the present cycle
     strain: Array | None = None  # plastic, at its start
+    set_up: bool = True  # whether the part has its weight, and the clamps that hold from the start have closed
 
 
 class Welding(PetscOwner):
@@ -60,7 +63,8 @@ class Welding(PetscOwner):
         self.comm = comm
         self.process = process
         self._clock = clock
-        self._at = _Place()
+        self._at = _Place(set_up=False)
+        self._forces = ForceLog(process)
         self._mirror: Mirror | None = None
         with clock.timing("mesh"):
             model = self._model(saved)
@@ -79,9 +83,7 @@ class Welding(PetscOwner):
 
     def _equilibrium(self, model: Model) -> Equilibrium:
         """Return the solver of the stress on a mesh."""
-        process = self.process
-        half = process.mesher.half
-        return Equilibrium(model.domain, process.solids, process.fixtures, half, process.solver, model.life.material)
+        return equilibrium_of(model, self.process)
 
     def _set_up(self, model: Model) -> None:
         """Build the solvers of the heat and the stress on a mesh, for a part that is cold and free of stress."""
@@ -118,20 +120,49 @@ class Welding(PetscOwner):
         shares = shares / shares.sum()
         first = self._at.index
         progress = Progress("welding", shares[:first].sum() + shares[first] * self._at.done)
+
+        def noted_pause() -> None:
+            self._note_forces(self._at.index)
+            pause()
+
         for index, step in enumerate(self.process.steps[first:], first):
             try:
                 if index > first:
                     pause()
-                for done in self._follow(index, pause):
+                self._set_up_part()
+                for done in self._follow(index, noted_pause):
                     self._at.done = done
                     where = f"{step.name} at {self.history.time:.4g} s"
                     progress.update(shares[:index].sum() + shares[index] * done, where)
-                    pause()
+                    noted_pause()
+                self._note_forces(index)
             except (SolveError, RankError) as error:
                 raise type(error)(f"{self.moment}: {error}") from None
             log.info(f"  {step.name} ends at {self.history.time:.4g} s, up to {self.history.records[-1][1]:.0f} °C")
             yield self._snapshot(index)
             self._at = _Place(index + 1)
+
+    def _set_up_part(self) -> None:
+        """Give the part its weight and close its first clamps, unless that has been done."""
+        if self.mechanics and not self._at.set_up:
+            with self._clock.timing("stress"):
+                set_up(self.mechanics, self.model, self.process, self._increments(REARRANGING_INCREMENTS))
+            self._note_forces(-1)
+        self._at.set_up = True
+
+    def _note_forces(self, index: int) -> None:
+        """Record the force of each clamp and support, in the step of this index."""
+        if self.mechanics:
+            self._forces.note(self.mechanics, self.history.time, index)
+
+    def last_good(self) -> Snapshot | None:
+        """Return on rank 0 the part at the last increment that converged, after the present step has failed.
+
+        Its stress and displacement are those of that increment. Its temperatures may be a little ahead of them.
+        """
+        if self.mechanics:
+            self.mechanics.revert()
+        return self._snapshot(self._at.index, finished=False)
 
     def _size(self) -> str:
         """Return the size of the model, as words for the log."""
@@ -147,7 +178,8 @@ class Welding(PetscOwner):
         """Return the state for a checkpoint. Rank 0 gets it whole, in a form that does not depend on the ranks."""
         place = vars(self._at) | {"strain": spread("cells", self._at.strain)}
         mechanics = self.mechanics
-        state = {"place": place, "thermal": self.history.state(), "mechanical": mechanics and mechanics.state()}
+        state: State = {"place": place, "thermal": self.history.state(), "mechanical": mechanics and mechanics.state()}
+        state["forces"] = np.array(self._forces.rows) if self._forces.rows else None
         return {"mesh": self.model.likeness(), "fields": self._rank_independent.gathered(state)}
 
     def restore(self, saved: State | None) -> list[str]:
@@ -162,6 +194,8 @@ class Welding(PetscOwner):
             self.mechanics.restore(
                 state["mechanical"], self.process.fixtures_after(count), self._activation.gone >= count
             )
+            if state.get("forces") is not None:
+                self._forces.restore(state["forces"], self.mechanics.increments)
         log.info(f"Going on {self.moment}")
         former = self.mechanics and not is_current(state["mechanical"]["temperature"], self.mechanics.solid)
         return [_BEGUN_BY_FORMER_ELEMENT] if former and self.process.may_melt else []
@@ -185,7 +219,8 @@ class Welding(PetscOwner):
         cycles = dict(zip(self.process.probes, records[2:], strict=True))
         energy = EnergyBalance(nominal, *joules) if self.process.thermal else None
         cooling = self.history.probe_cooling.seconds
-        return WeldOutcome(energy, records[0], records[1], cycles, cooling, counts, heat.backing_temperatures())
+        backings = heat.backing_temperatures()
+        return WeldOutcome(energy, records[0], records[1], cycles, cooling, counts, backings, self._forces.history())
 
     def _follow(self, index: int, pause: Pause) -> Iterator[float]:
         """Solve one step, and yield the share of it that is done wherever it can be saved."""
@@ -202,7 +237,11 @@ class Welding(PetscOwner):
             if mechanics:
                 with self._clock.timing("stress"):
                     increments = self._increments(REARRANGING_INCREMENTS)
+                    if isinstance(mechanics, NonlinearEquilibrium):
+                        mechanics.keep_pads(action.pads)
                     mechanics.rearrange(action.fixtures, self._activation.gone > index, increments, pause)
+                    before = self.process.fixtures_after(index)
+                    mechanics.close([each for each in action.fixtures if each not in before], increments)
             return
         if isinstance(action, Load):
             yield from self._clock.timed("stress", self._load(action, index, pause))
@@ -282,11 +321,19 @@ class Welding(PetscOwner):
     def _increments(self, usual: int) -> int:
         return int(np.ceil(usual * self.process.refinement))
 
-    def _snapshot(self, index: int) -> Snapshot | None:
+    def _snapshot(self, index: int, finished: bool = True) -> Snapshot | None:
+        """Return on rank 0 the part at the end of a step, or else as far as that has come."""
         step = self.process.steps[index]
-        local = self.history.fields(self._activation.active(index + 0.9999), step.stored)
-        mechanics = self.mechanics if step.stored else None
+        stored = step.stored or not finished
+        clock = index + 0.9999 if finished else self.history.heat.operators.clock
+        local = self.history.fields(self._activation.active(clock), stored)
+        mechanics = self.mechanics if stored else None
         local |= mechanics.fields() if mechanics else {}
+        stability = None
+        if finished and isinstance(mechanics, NonlinearEquilibrium) and (mode := mechanics.critical):
+            stability = Stability(1 / mode.ratio if mode.ratio > 1e-9 else np.inf, deflected=True)
+            size = max(largest(self.comm, np.abs(mode.shape)), 1e-300)
+            local["buckling_mode"] = mechanics.solid.element_values(mode.shape / size)
         clamp_zones = self._clamp_zones(index) if mechanics else None
         free_faces = self._free_faces(mechanics, local["stress"], clamp_zones, index) if mechanics else None
         fields = {name: self.domain.quadratic.gather(values) for name, values in local.items()}
@@ -303,7 +350,7 @@ class Welding(PetscOwner):
             self.history.time,
             built.mesh,
             dict(built.regions),
-            activation.active(index + 0.9999),
+            activation.active(clock),
             nodal.pop("step_peak"),
             nodal,
             stress,
@@ -312,6 +359,8 @@ class Welding(PetscOwner):
             free_faces,
             clamp_zones,
             self.mechanics.state_units if self.mechanics else {},
+            stability,
+            whole_touches(touches_of(mechanics), self.process) if mechanics else {},
         )
         whole = self._whole_part(solved)
         if mechanics and self.process.may_melt:
@@ -339,7 +388,7 @@ class Welding(PetscOwner):
         """Measure the traction at the end of a step, on the facets that touch no clamp's zone, load or sharp toe."""
         built = self.model.built
         touched = self.domain.scatter(clamp_zones[built.mesh.elements] if built and clamp_zones is not None else None)
-        touched |= mechanics.solid.element_values(mechanics.load).any(axis=-1)
+        touched |= mechanics.touched_nodes()
         for fixture in self.process.fixtures_after(index + 1):
             touched |= self.domain.nodes_in(fixture)
         exposed = self._activation.exposed(index + 0.9999)

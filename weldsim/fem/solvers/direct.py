@@ -6,7 +6,7 @@ from weldsim.core.roll_call import require_every_rank
 from weldsim.fem.domain import DofMap
 from weldsim.fem.formulation import Formulation
 from weldsim.fem.solvers.assembled import Assembled
-from weldsim.fem.solvers.matrix import Stiffness
+from weldsim.fem.solvers.matrix import Couplings, Stiffness
 
 # For a small matrix, a careful ordering costs more than one factorisation saves: minimum degree, by whole nodes.
 _QUICK_ANALYSIS: dict[str, object] = {"mat_mumps_icntl_7": 0, "mat_mumps_icntl_13": 1}
@@ -23,10 +23,16 @@ class Factorisation(Assembled):
     """
 
     def __init__(
-        self, formulation: Formulation, nodes: DofMap, prefix: str, single: bool = True, once: bool = False
+        self,
+        formulation: Formulation,
+        nodes: DofMap,
+        prefix: str,
+        single: bool = True,
+        once: bool = False,
+        couplings: Couplings | None = None,
     ) -> None:
         """Collective: allocate the stiffness over `nodes`. `once` says that it will be factorised only once."""
-        super().__init__(Stiffness(formulation, nodes), nodes, prefix)
+        super().__init__(Stiffness(formulation, nodes, couplings=couplings), nodes, prefix)
         self._single = single
         self._options: dict[str, object] = {}
         size = formulation.components * nodes.index_map.size_global

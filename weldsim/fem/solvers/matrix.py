@@ -1,6 +1,7 @@
 """The stiffness as a distributed PETSc matrix."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -13,18 +14,37 @@ from weldsim.fem.kernels import compiled
 Batches = Iterator[tuple[slice, Array]]  # of elements, with their matrices
 
 
+class Couplings(Protocol):
+    """A stiffness between nodes that need share no element, such as that of contact.
+
+    Attributes:
+        links: Pairs of global node numbers, of shape (2, pairs). This rank owns the first, and the second is no lower.
+    """
+
+    links: Array
+
+    def blocks(self, free: Array) -> Array:
+        """Collective: return each pair's stiffness in N/mm, of shape (pairs, 3, 3), with 0 for what is not `free`."""
+
+
 class Stiffness:
     """The assembled stiffness, in a block to each pair of nodes.
 
     The row of a constrained degree of freedom has a 1 on the diagonal and nothing else.
     """
 
-    def __init__(self, formulation: Formulation, nodes: DofMap, upper_only: bool = True) -> None:
-        """Collective: allocate the matrix over `nodes`, or with `upper_only` its upper triangle."""
+    def __init__(
+        self, formulation: Formulation, nodes: DofMap, upper_only: bool = True, couplings: Couplings | None = None
+    ) -> None:
+        """Collective: allocate the matrix over `nodes`, or with `upper_only` its upper triangle and any `couplings`."""
+        self._couplings = couplings
         self._formulation = formulation
         self._nodes = nodes
         self.components = formulation.components
-        self._storage = (_UpperTriangle if upper_only else _BothTriangles)(nodes, self.components)
+        links = couplings.links if couplings else np.empty((2, 0), int)
+        self._storage = (
+            _UpperTriangle(nodes, self.components, links) if upper_only else _BothTriangles(nodes, self.components)
+        )
         self.matrix = self._storage.matrix
         self.matrix.setOption(PETSc.Mat.Option.SPD, True)
         self._diagonal = nodes.vector(self.components)
@@ -32,7 +52,11 @@ class Stiffness:
     def assemble(self, tangent: Array, free: Array) -> None:
         """Collective: assemble the elements and the springs. `free` is 1 or 0 for each owned degree of freedom."""
         nodes = self._nodes
-        self._storage.fill(self._formulation.stiffness(tangent, self._per_element(free), nodes.element))
+        batches = self._formulation.stiffness(tangent, self._per_element(free), nodes.element)
+        if self._couplings and isinstance(self._storage, _UpperTriangle):
+            self._storage.fill(batches, self._couplings.blocks(free))
+        else:
+            self._storage.fill(batches)
         self._diagonal.array[:] = 1 - free + free * self._formulation.spring_diagonal(nodes)
         self.matrix.setDiagonal(self._diagonal, addv=True)
 
@@ -55,7 +79,8 @@ class Stiffness:
 class _UpperTriangle:
     """A symmetric matrix in PETSc's format of blocks, as a Cholesky factorisation takes it."""
 
-    def __init__(self, nodes: DofMap, components: int) -> None:
+    def __init__(self, nodes: DofMap, components: int, links: Array) -> None:
+        self._links = links.astype(PETSc.IntType)[..., None]
         index_map = nodes.index_map
         size = (components * nodes.owned, None)
         pattern = dolfinx.cpp.la.SparsityPattern(nodes.comm, [index_map, index_map], [1, 1])
@@ -68,13 +93,21 @@ class _UpperTriangle:
         columns = columns[: lengths.sum()]
         local = np.bincount(rows[(columns >= rows) & (columns < nodes.owned)], minlength=nodes.owned)
         remote = np.bincount(rows[columns >= nodes.owned], minlength=nodes.owned)
+        if links.size:
+            linked, others = links - index_map.local_range[0]
+            local += np.bincount(linked[others < nodes.owned], minlength=nodes.owned)
+            remote += np.bincount(linked[others >= nodes.owned], minlength=nodes.owned)
+            local = np.minimum(local, nodes.owned)
+            remote = np.minimum(remote, index_map.size_global - nodes.owned)
         counts = (local.astype(PETSc.IntType), remote.astype(PETSc.IntType)) if nodes.owned else ()
         self.matrix = PETSc.Mat().createSBAIJ((size, size), components, nnz=counts or 0, comm=nodes.comm)
         self.matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
         self._numbers = _global_numbers(nodes)[nodes.elements]
 
-    def fill(self, batches: Batches) -> None:
+    def fill(self, batches: Batches, linked: Array | None = None) -> None:
         self.matrix.zeroEntries()
+        if linked is not None and len(linked):
+            self.matrix.setValuesBlockedRCV(*self._links, linked.reshape(len(linked), -1), addv=True)
         for elements, matrices in batches:
             numbers = self._numbers[elements]
             self.matrix.setValuesBlockedRCV(numbers, numbers, matrices.reshape(len(numbers), -1), addv=True)

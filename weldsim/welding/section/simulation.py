@@ -62,6 +62,9 @@ class SectionWelding(Welding):
             self.domain, process.solids, process.fixtures, half, process.solver, model.life.material, operator, solver
         )
 
+    def _note_forces(self, index: int) -> None:
+        """Record nothing, as a slice's forces are not those of the whole clamp."""
+
     def _size(self) -> str:
         kind = "an axisymmetric section" if self._prism.round else "a section in generalised plane strain"
         return f"{super()._size()}, as {kind}"

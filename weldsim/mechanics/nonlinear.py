@@ -1,0 +1,193 @@
+"""The equilibrium of a part that has weight, touches what may let go of it, or deflects far."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldsim.core.arrays import Array
+from weldsim.core.checkpointing import State
+from weldsim.core.parallel import largest
+from weldsim.fem.domain import Domain
+from weldsim.fem.large_deflection import LargeDeflectionOperator
+from weldsim.fem.mixed import MixedSolidOperator
+from weldsim.fem.solvers.descent import Descent
+from weldsim.fem.solvers.direct import Factorisation
+from weldsim.fem.solvers.eigen import CriticalMode, rough_motion
+from weldsim.fem.solvers.settings import SolverSettings
+from weldsim.materials.solid import SolidMaterial
+from weldsim.mechanics.contact import Contact, Interfaces
+from weldsim.mechanics.equilibrium import Equilibrium
+from weldsim.mechanics.supports import Supports
+from weldsim.mesh.geometry.fixturing import Pad
+from weldsim.mesh.geometry.part import Fixture
+
+_LEAST_ALLOWED = 1e-7  # stress out of balance, over the yield strength. The test of the step does the rest
+_STRICT = 0.1  # by which the tests of the step tighten for a strict increment
+_CONTACT_TOLERANCE = 20  # on the forces of contact, over the solver's tolerance
+_STEADYING = 0.03  # least stiffness of a pad in the factorisation, over E t³ / L²
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What acts on a part besides its clamps and its loads.
+
+    Attributes:
+        interfaces: All that may touch it.
+        specific_weights: The weight of each material in N/mm³, of shape (materials, 3).
+        thickness: The mean thickness of its walls, in mm.
+        span: Its longest side, in mm.
+    """
+
+    interfaces: Interfaces
+    specific_weights: Array
+    thickness: float
+    span: float
+
+
+class NonlinearEquilibrium(Equilibrium):
+    """The incremental solver of the stress with contact, weight or large deflection. It is a `Deflecting` problem.
+
+    The part has no weight, and no pad touches it, until the first `close`.
+    """
+
+    def __init__(
+        self,
+        domain: Domain,
+        materials: Sequence[SolidMaterial],
+        fixtures: Sequence[Fixture],
+        half: bool,
+        settings: SolverSettings,
+        owners: Array,
+        surroundings: Surroundings,
+    ) -> None:
+        """Set up a part that is free of stress. The other arguments are those of `Equilibrium`."""
+        self.finite_rotations = settings.large_deflection
+        self._operator = (LargeDeflectionOperator if settings.large_deflection else MixedSolidOperator)(domain)
+        self._thickness = surroundings.thickness
+        self._specific_weights = surroundings.specific_weights[owners]
+        self._gravity = 0.0  # the share of the weight that acts
+        self._weighed = 0.0  # that share before the present closing
+        self._laid = np.ones(len(owners), bool)
+        self._weight = np.zeros(self._operator.size)
+        modulus = max(each.youngs_modulus.y.max() for each in materials)
+        self._bending_stiffness = modulus * surroundings.thickness**3 / surroundings.span**2  # N/mm, as a scale
+        self.contact = Contact(domain, surroundings.interfaces, modulus, surroundings.thickness)
+        nodes = domain.quadratic
+        self._descent = Descent(
+            domain.comm,
+            Factorisation(self._operator, nodes, "stress_", single=False, couplings=self.contact),
+            rough_motion(nodes.points[: nodes.owned]),
+            2 if settings.method == "newton" else int(np.clip(0.1 * np.sqrt(nodes.index_map.size_global), 10, 30)),
+            surroundings.thickness,
+            surroundings.span,
+        )
+        super().__init__(domain, materials, fixtures, half, settings, owners, self._operator, self._descent)
+
+    def start_from(self, displacement: Array) -> None:
+        """Let the part be free of stress at a displacement in mm, before anything has been solved."""
+        points = self.material_points
+        state = {name: points.values(name) for name in points.variables}
+        state["plastic_strain_tensor"] = self.solid.strain(displacement)
+        points.restore(state, self.stress, self._temperature)
+        self._displacement = displacement
+        self.clamps.anchors = dict.fromkeys(self.clamps.anchors, displacement)
+        self.contact.force(displacement)
+        self.contact.law.accept()
+
+    def keep_pads(self, pads: Collection[Pad]) -> None:
+        """Take away all other pads, before a `rearrange`. Any of these that was not there waits for `close`."""
+        self.contact.keep(pads)
+
+    @property
+    def critical(self) -> CriticalMode | None:
+        """The critical mode after the last strict increment, less its drift. It is None in small deflection."""
+        mode = self._descent.critical
+        return mode and CriticalMode(mode.ratio, self._supports.without_drift(mode.shape, finite=False))
+
+    def holding_forces(self) -> dict[str, Array]:
+        return super().holding_forces() | self.contact.resultants()
+
+    def touched_nodes(self) -> Array:
+        return super().touched_nodes() | self.contact.touched_nodes()
+
+    def state(self) -> State:
+        return super().state() | {"contact": self.contact.state(), "gravity": self._gravity}
+
+    def restore(self, state: State, fixtures: Sequence[Fixture], active: Array) -> None:
+        self._gravity = state["gravity"]
+        self.quiet = state["quiet"]
+        self.solid.strain(state["displacement"])
+        self.contact.lay(active & ~self.quiet)
+        self.contact.restore(state["contact"], state["displacement"])
+        super().restore(state, fixtures, active)
+
+    def revised(self, residual: Array) -> Array:
+        """Let the limit of friction follow the pressure of the last residual, and return that residual anew."""
+        if self.contact.law.friction.any():
+            self._unbalanced = residual - self.contact.revise() * self.free
+            return self._unbalanced
+        return residual
+
+    def is_negligible(self, step: Array, displacement: Array) -> bool:
+        """Return whether a step is small beside the wall or the displacement, and hardly changes the contact."""
+        tolerance = self._tolerance * (_STRICT if self.strict else 1)
+        scale = np.clip(largest(self.comm, np.abs([displacement, self._displacement])) / self._thickness, 1e-7, 1)
+        if largest(self.comm, np.abs(step)) > tolerance * scale * self._thickness:
+            return False
+        bending = self._bending_stiffness * self._thickness
+        least = tolerance * min(bending, 1e-3 * self.criterion.yield_strength * self._thickness**2)
+        return self.contact.is_settled(step, _CONTACT_TOLERANCE * tolerance, least)
+
+    def geometric_force(self, motion: Array) -> Array:
+        """Return the geometric stiffness of the last residual's stress, times a motion in mm."""
+        return self._operator.geometric_force(self.stress, motion) * self.free
+
+    def stretching_force(self, motion: Array) -> Array:
+        """Return the force in N of the strain that a motion in mm causes at second order."""
+        assert isinstance(self._operator, LargeDeflectionOperator)
+        return self._operator.stretching_force(motion, self.tangent) * self.free
+
+    def _internal(self, displacement: Array) -> Array:
+        return super()._internal(displacement) - self.contact.force(displacement) - self._gravity * self._weight
+
+    def _supports_of(self, fixtures: Sequence[Fixture]) -> Supports:
+        supports = Supports(self.solid, fixtures, self._half, restraints=self.contact.restraints())
+        self.contact.steady_by(_STEADYING * self._bending_stiffness * supports.rests_on_contact)
+        self._lay(always=True)
+        return supports
+
+    def _lay(self, always: bool = False) -> None:
+        """Give weight and contact to the elements that bear load, if those have changed."""
+        laid = ~self.quiet & (self.solid.weights[:, 0] > 0)
+        if always or largest(self.comm, 1.0 * (laid != self._laid)) > 0:
+            self._laid = laid
+            self.contact.lay(laid)
+            nodes = self.solid.nodes
+            volumes = (self.solid.weights * laid[:, None]) @ nodes.element.values(self.solid.reference)
+            self._weight = nodes.assemble(nodes.elements, volumes[..., None] * self._specific_weights[:, None])
+
+    def _begin_closing(self) -> tuple[bool, bool]:
+        self._lay()
+        waits, moves = self.contact.begin_closing()
+        self._weighed = self._gravity
+        return waits or (self._gravity < 1 and largest(self.comm, np.abs(self._weight)) > 0), moves
+
+    def _close_by(self, share: float) -> None:
+        self.contact.close(share)
+        self._gravity = max(self._weighed, share)
+
+    def _end_closing(self) -> None:
+        self.contact.end_closing()
+        self._gravity = 1.0
+        self._solver.invalidate()
+
+    def _attempt(self, temperature: Array, forces: Array, allowed: float, may_flow: bool = True) -> bool:
+        self._lay()
+        allowed = max(allowed, _LEAST_ALLOWED * self.criterion.yield_strength)
+        if not super()._attempt(temperature, forces, allowed, may_flow):
+            self.contact.force(self._displacement)
+            self.contact.revise()
+            return False
+        self.contact.law.accept()
+        return True
