@@ -11,6 +11,7 @@ from weldsim.case.checks.softening import softening_notes
 from weldsim.case.checks.weld_fatigue import weld_fatigue_warnings
 from weldsim.case.echo import echo
 from weldsim.case.estimates import advice, cost_of
+from weldsim.case.held_by import held_by
 from weldsim.case.loader import Case
 from weldsim.case.phase_notes import phase_notes
 from weldsim.case.readers.records import read_records
@@ -68,10 +69,12 @@ def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
     """Yield a line on the size of each stage, and then one on the memory that the largest needs."""
     dofs = [0]
     if process := plan.process:
+        built = None
         if (elements := int(process.mesher.least_elements())) > MOST_MESHED:
             size = f"over {elements:,} elements and {13 * elements:,} degrees of freedom"
         else:
-            mesh = process.mesher.build().mesh
+            built = process.mesher.build()
+            mesh = built.mesh
             elements = len(mesh.elements)
             dofs.append(mesh.points.size)
             size = _size_of(mesh)
@@ -87,6 +90,7 @@ def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
         increments = sum(map(process.expected_increments, process.steps))
         stress = f"about {increments:,.0f} mechanical increments" if process.solid else "temperatures only"
         yield f"Weld: {size}{half}{travelling}; {stress}."
+        yield from held_by(case, process, built)
         yield from advice(case, process, cost)
         yield from (f"Warning: {warning}" for warning in model_warnings(case, process))
     if study := plan.crack:

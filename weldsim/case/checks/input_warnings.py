@@ -12,6 +12,7 @@ from weldsim.case.build.joint import joint_of
 from weldsim.case.build.laws import law_of
 from weldsim.case.build.passes import passes_of
 from weldsim.case.build.spots import given_welds
+from weldsim.case.checks.fixtures import fixture_warnings, holders_of
 from weldsim.case.checks.inspection import record_warnings
 from weldsim.case.checks.load import gross_stress
 from weldsim.case.checks.material import strength_warnings
@@ -44,6 +45,9 @@ _USUAL = {
     r"geometry\.(groove\.\w+|overlap|throat|leg|gap)": (0.04, np.inf),
     r"geometry\.bend_radius": (0, 200),
     r"geometry\.web_height": (1, 5000),
+    r"clamps\.[^.]+\.force": (10, 2e6),
+    r"supports\.[^.]+\.gap": (0.005, 50),
+    r"imperfection\.amplitude": (0.002, np.inf),
     r"load\.initial_K_eq": (0.3, 300),
     r".*curve(\.nugget)?\.tensile_strength": (50, 3000),
     r"steps\[\d+\]\.duration": (0, 2e6),
@@ -72,6 +76,7 @@ def input_warnings(case: Definition) -> Iterator[str]:
     yield from phase_warnings(case)
     yield from softening_warnings(case)
     yield from interpass_warnings(case)
+    yield from fixture_warnings(case)
     yield from row_warnings(case)
     yield from pooling_warnings(case)
     yield from service_warnings(case)
@@ -130,6 +135,8 @@ def _process(case: Definition) -> Iterator[Gauge]:
         yield "environment.convection", max(case.environment.convection.value), "W/(m² K)", 0.5, np.inf
     for name, backing in case.backing.items():
         yield f"backing.{name}.conductance", backing.conductance, "W/(m² K)", 30, np.inf
+    for key, holder in holders_of(case).items():
+        yield f"{key}.conductance", holder.conductance or 0, "W/(m² K)", 30, np.inf
     yield from dict.fromkeys(
         gauge for each in passes_of(case) for gauge in _pass(f"steps[{each.case_index}]", each.weld)
     )

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 import numpy as np
 
 from weldsim.case.build.joint import joint_of, zone_of
+from weldsim.case.checks.fixtures import pushers_of
+from weldsim.case.checks.holding import holding_errors
 from weldsim.case.checks.messages import ErrorMessage
-from weldsim.case.checks.surfaces import surface_errors
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.process import Place, ProofLoad, Remove
 from weldsim.core.account import account_of
@@ -118,6 +119,8 @@ def mesh_errors(case: Definition, process: Process) -> Iterator[ErrorMessage]:
             yield key, f"is outside the metal; move it in. The part has {extent}"
     placed = True
     for key, place in places_of(case).items():
+        if key in pushers_of(case) or key.startswith("tacks."):
+            continue  # they need facets or elements, which `holding_errors` looks for
         zones = [zone_of(place), zone_of(place).mirrored()] if built.half else [zone_of(place)]
         if not any(built.nodes_in(zone).any() for zone in zones):
             placed = False
@@ -138,7 +141,7 @@ def mesh_errors(case: Definition, process: Process) -> Iterator[ErrorMessage]:
     elif laid.all():
         yield "steps", "lay the whole part as filler; name the beads' groups alone"
     elif placed:
-        yield from surface_errors(process, built, list(case.backing))
+        yield from holding_errors(process, built)
 
 
 def _sizes(built: WeldMesh) -> Array:

@@ -1,10 +1,11 @@
-"""Warnings: what the section and the inherent strain models cannot be trusted for."""
+"""Warnings: what the section and the inherent strain models cannot be trusted for, and idle fixtures."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from weldsim.case.build.crack import flaw_of
+from weldsim.case.checks.holding import holding_warnings
 from weldsim.case.checks.mesh import points_of
 from weldsim.case.schema.definition import Definition
 from weldsim.welding.meshers.prism import Prism, PrismMesher
@@ -16,7 +17,8 @@ _PIPE_START = np.radians(30)
 
 
 def model_warnings(case: Definition, process: Process) -> Iterator[str]:
-    """Yield the limits of the process's model, and name what the case reads beyond them. They need no solve."""
+    """Yield the limits of the process's model, what the case reads beyond them, and the fixtures that do nothing."""
+    yield from holding_warnings(process)
     if process.model == "transient" or not isinstance(process.mesher, PrismMesher):
         return
     prism = process.mesher.shape

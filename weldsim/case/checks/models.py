@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from weldsim.case.build.joint import zone_of
 from weldsim.case.build.models import model_mesher
+from weldsim.case.checks.fixtures import fixturing_keys
 from weldsim.case.checks.mesh import places_of
 from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.schema.definition import Definition
@@ -52,6 +53,11 @@ def _path_errors(process: Process, prism: Prism) -> Iterator[ErrorMessage]:
 
 def _section_errors(case: Definition, process: Process, prism: Prism) -> Iterator[ErrorMessage]:
     yield from _path_errors(process, prism)
+    if keys := fixturing_keys(case):
+        yield from (
+            (key, f"needs the whole part, and the section model has none; delete it, {_OR_TRANSIENT}") for key in keys
+        )
+        return
     if case.solver.method in ("multigrid", "algebraic"):
         yield "solver.method", f'is "{case.solver.method}", and a section is always factorised; delete it'
     way = "all round the pipe" if prism.round else "along most of the weld"

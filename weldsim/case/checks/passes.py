@@ -5,18 +5,19 @@ from itertools import pairwise
 
 from weldsim.case.build.passes import beads_of, passes_of
 from weldsim.case.build.torches import filler_key
+from weldsim.case.checks.fixtures import has_chill
 from weldsim.case.checks.material import THERMAL
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.torch import Weld
 
 
-def is_insulated(case: Definition) -> bool:
-    """Return whether the part loses no heat at all."""
+def is_insulated(case: Definition, index: int) -> bool:
+    """Return whether the part may lose no heat at all during the step of this index."""
     air = case.environment
     if not (air and air.convection and air.emissivity) or any(each.is_sink for each in case.backing.values()):
         return False
-    return not (air.convection.at(air.temperature) or air.emissivity.at(air.temperature))
+    return not (air.convection.at(air.temperature) or air.emissivity.at(air.temperature) or has_chill(case, index))
 
 
 def can_size(case: Definition, weld: Weld) -> bool:
@@ -57,7 +58,7 @@ def pass_errors(case: Definition) -> Iterator[ErrorMessage]:
             laid.add(name or None)
             if not weld.source:
                 yield from _sizing_errors(case, key, name if name in beads else None)
-            yield from _interpass_errors(case, key, weld.interpass)
+            yield from _interpass_errors(case, index, weld.interpass)
 
 
 def interpass_warnings(case: Definition) -> Iterator[str]:
@@ -86,11 +87,12 @@ def _sizing_errors(case: Definition, key: str, bead: str | None) -> Iterator[Err
         yield f"{key}.source", f"is missing, and sizing one needs {filler}.melting; add either"
 
 
-def _interpass_errors(case: Definition, key: str, interpass: float | None) -> Iterator[ErrorMessage]:
+def _interpass_errors(case: Definition, index: int, interpass: float | None) -> Iterator[ErrorMessage]:
+    key = f"steps[{index}]"
     air = case.environment
     if interpass is None or air is None:
         return
     if interpass < air.temperature + 1:
         yield f"{key}.interpass", f"would never be reached; give at least {air.temperature + 1:g} °C"
-    elif is_insulated(case):
+    elif is_insulated(case, index):
         yield f"{key}.interpass", "may never be reached, as the part loses no heat; give interpass_time instead"

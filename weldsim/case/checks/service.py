@@ -8,6 +8,7 @@ import numpy as np
 from weldsim.case.build.crack import flaw_of
 from weldsim.case.build.joint import fixtures_of, joint_of, zone_of
 from weldsim.case.build.loading import service_clamps, solid_of
+from weldsim.case.checks.fixtures import extent_of
 from weldsim.case.checks.mesh import unknown_groups
 from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.checks.surfaces import facet_shares, free_motions, key_of, no_surface
@@ -57,8 +58,7 @@ class _MeshedPart:
     @property
     def extent(self) -> str:
         """Its bounding box in words."""
-        limits = zip("xyz", *(self.solid.bounds.round(9) + 0), strict=True)
-        return ", ".join(f"{axis} from {low:.6g} to {high:.6g}" for axis, low, high in limits) + " mm"
+        return extent_of(self.solid.bounds)
 
     def nodes_in(self, zone: Zone) -> Array:
         """Return whether each node is in the zone."""
@@ -119,6 +119,11 @@ def _clamp_errors(case: Definition, load: Load) -> Iterator[ErrorMessage]:
         if name not in case.clamps:
             fix = f"choose from {', '.join(case.clamps)}" if case.clamps else f"add [clamps.{name}]"
             yield "load.clamps", f'there is no clamp "{name}"; {fix}'
+        elif case.clamps[name].presses:
+            fix = "leave it out of load.clamps" if case.steps else "give it fix instead"
+            yield f"clamps.{name}", f"presses, and a clamp in service is rigid; {fix}"
+        elif case.steps and (any(case.clamps[name].preset or ()) or case.clamps[name].conductance):
+            yield "load.clamps", f'"{name}" has a preset or a conductance, which serve the steps; add a plain clamp'
         elif case.clamps[name].stiffness:
             yield f"clamps.{name}.stiffness", "makes it a spring, and a clamp in service is rigid; delete it"
         elif load.clamps is None and not case.clamps[name].from_start:

@@ -7,6 +7,7 @@ import numpy as np
 from weldsim.case.build.crack import flaw_of
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.spots import tests_of
+from weldsim.case.checks.fixtures import fixturing_keys
 from weldsim.case.checks.load import growth_errors, load_errors, scatter_errors
 from weldsim.case.checks.material import missing_properties
 from weldsim.case.checks.messages import ErrorMessage
@@ -25,9 +26,9 @@ _MOST_NUGGETS = 24  # in a meshed joint, at about 20,000 degrees of freedom each
 
 def spot_errors(case: Definition) -> Iterator[ErrorMessage]:
     """Yield the validation errors of a case that has spot welds or `[modes]`."""
-    for key in (*_NOT_FOR_SPOTS, "classical", "fit"):
-        if getattr(case, key):
-            yield key, "does not apply to spot welds or to [modes]; delete it, or put it in a case of its own"
+    given = [key for key in (*_NOT_FOR_SPOTS, "classical", "fit") if getattr(case, key)]
+    for key in (*given, *(key for key in fixturing_keys(case) if not key.startswith("clamps."))):
+        yield key, "does not apply to spot welds or to [modes]; delete it, or put it in a case of its own"
     joint = joint_of(case).spot_welded(case.spots)
     yield from (found := list(_with_joint(case, joint) if joint else _without_joint(case)))
     if not found and (excess := excess_of(_least_elements(case, joint))):

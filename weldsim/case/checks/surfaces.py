@@ -6,39 +6,55 @@ import numpy as np
 
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.core.arrays import Array
+from weldsim.mesh.clipping import clipped_rules
 from weldsim.mesh.elements import Rule
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.welding.meshers.layout import WeldMesh
 from weldsim.welding.process import Load, ModelChange, Process, Traction, Weld
+from weldsim.welding.tacks import tack_elements
 from weldsim.welding.thermal.activation import ElementActivation
 
 _MOST_UNRESISTED = 1e-3  # share of the nodal forces that may move the part as a rigid body
 
 
-def surface_errors(process: Process, built: WeldMesh, backing_names: list[str]) -> Iterator[ErrorMessage]:
-    """Yield an error for each load or backing bar that meets no surface, and each load that nothing holds."""
+def surface_errors(process: Process, built: WeldMesh) -> Iterator[ErrorMessage]:
+    """Yield an error for each load, backing bar or chilling clamp that meets no surface."""
     if not process.backings and not any(isinstance(step.action, Load) for step in process.steps):
         return
-    activation = _activation(process, built)
-    for name, backing in zip(backing_names, process.backings, strict=True):
+    activation = activation_by_steps(process, built)
+    exposed = activation.ever_exposed()
+    clamps = {each.key for each in process.all_fixtures}
+    for backing in process.backings:
         zones = [backing.zone, backing.zone.mirrored()] if built.half else [backing.zone]
-        if not any(_facets_in(built, zone, activation.ever_exposed()).any() for zone in zones):
-            yield f"backing.{name}.{key_of(backing.zone)}", no_surface(backing.zone)
+        if not backing.fixture and not any(_facets_in(built, zone, exposed).any() for zone in zones):
+            yield f"backing.{backing.name}.{key_of(backing.zone)}", no_surface(backing.zone)
+        elif backing.fixture in clamps and not any(_exact_shares(built, zone, exposed)[0].any() for zone in zones):
+            yield (
+                f"{backing.fixture}.conductance",
+                "needs a face, and the clamp takes in none; widen it, or delete this",
+            )
+    for index, step in enumerate(process.steps):
+        for at, traction in enumerate(step.action.tractions if isinstance(step.action, Load) else ()):
+            is_mirrored = built.half and traction.zone.high[1] < 0
+            if not is_mirrored and _nodal_forces(built, traction, activation.exposed(index)) is None:
+                yield f"steps[{step.case_index}].loads[{at}].{key_of(traction.zone)}", no_surface(traction.zone)
+                return
+
+
+def load_balance_errors(process: Process, built: WeldMesh) -> Iterator[ErrorMessage]:
+    """Yield an error for the first load that nothing holds, in a process with no weight and no contact."""
+    if not any(isinstance(step.action, Load) for step in process.steps):
+        return
+    activation = activation_by_steps(process, built)
     held = None
     for index, step in enumerate(process.steps):
         action = step.action
         if isinstance(action, Load):
-            held = np.zeros_like(built.mesh.points)
-            for at, traction in enumerate(action.tractions):
-                forces = _nodal_forces(built, traction, activation.exposed(index))
-                if forces is not None:
-                    held += forces
-                elif not (built.half and traction.zone.high[1] < 0):
-                    yield f"steps[{step.case_index}].loads[{at}].{key_of(traction.zone)}", no_surface(traction.zone)
-                    return
+            found = (_nodal_forces(built, each, activation.exposed(index)) for each in action.tractions)
+            held = sum((each for each in found if each is not None), np.zeros_like(built.mesh.points))
         if held is not None and isinstance(action, Load | ModelChange):
-            if not process.pads_after(index + 1) and _unresisted(built, process, index, held) > _MOST_UNRESISTED:
+            if _unresisted(built, process, index, held) > _MOST_UNRESISTED:
                 problem = "the load is not in balance, and no clamp holds it; add one or balance it"
                 yield f"steps[{step.case_index}]", problem
                 return
@@ -57,7 +73,7 @@ def no_surface(zone: Zone) -> str:
     return "meets no surface of the part; move it onto a face"
 
 
-def _activation(process: Process, built: WeldMesh) -> ElementActivation:
+def activation_by_steps(process: Process, built: WeldMesh) -> ElementActivation:
     """Return the elements' activation, to the nearest step."""
     count = len(built.mesh.elements)
     born = np.full(count, -1.0)
@@ -68,6 +84,8 @@ def _activation(process: Process, built: WeldMesh) -> ElementActivation:
             gone[removed] = np.minimum(gone[removed], index)
         elif isinstance(step.action, Weld) and step.action.bead:
             born[built.regions[step.action.bead]] = index + 0.5
+    for tack in process.fixturing.tacks:
+        born[tack_elements(built, process, tack)] = -1
     return ElementActivation.of(built.mesh, built.half, born, born, gone, np.zeros(count, int))
 
 
@@ -96,6 +114,23 @@ def _nodal_forces(built: WeldMesh, traction: Traction, exposed: Array) -> Array 
     if not areas.any():
         return None
     return np.outer(areas / areas.sum(), traction.force) - traction.pressure * outward_areas
+
+
+def _exact_shares(built: WeldMesh, zone: Zone, exposed: Array) -> tuple[Array, Array]:
+    """Return `facet_shares` of the surface in a zone. A facet that its box cuts is clipped, and not sampled."""
+    mesh = built.mesh
+    chosen = _facets_in(built, zone, exposed)
+    box = Zone(tuple(mesh.points.min(axis=0)), tuple(mesh.points.max(axis=0))) if zone.group else zone
+    return facet_shares(mesh, clipped_rules(mesh.kind, mesh.corners, chosen, box, _tolerance(built)))
+
+
+def exact_forces(built: WeldMesh, tractions: Iterable[Traction], exposed: Array) -> Array:
+    """Return the nodal forces of some tractions in N, (nodes, 3), with a resultant that the mesh does not change."""
+    forces = np.zeros_like(built.mesh.points)
+    for traction in tractions:
+        areas, outward_areas = _exact_shares(built, traction.zone, exposed)
+        forces += np.outer(areas / (areas.sum() or 1), traction.force) - traction.pressure * outward_areas
+    return forces
 
 
 def facet_shares(

@@ -9,14 +9,15 @@ from weldsim.case.build.loading import service_clamps
 from weldsim.case.build.passes import beads_of, passes_of
 from weldsim.case.build.torches import torch_of
 from weldsim.case.build.weld import plan_process
+from weldsim.case.checks.fixtures import fixture_errors, fixturing_keys, placing_errors, pushers_of
+from weldsim.case.checks.holding import holding_errors
 from weldsim.case.checks.material import material_errors
 from weldsim.case.checks.mesh import group_errors, mesh_errors, places_of, points_of
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.checks.models import model_errors
 from weldsim.case.checks.passes import can_size, is_insulated, pass_errors
-from weldsim.case.checks.surfaces import surface_errors
-from weldsim.case.schema.definition import Definition
-from weldsim.case.schema.process import ChangeClamps, Cool, ProofLoad, Remove
+from weldsim.case.schema.definition import Definition, Mesh, Solver
+from weldsim.case.schema.process import Cool, ProofLoad, Remove
 from weldsim.case.schema.torch import Weld
 from weldsim.mesh.counts import MOST_MESHED
 from weldsim.mesh.geometry.part import Part
@@ -26,7 +27,7 @@ MOST_INCREMENTS = 1_000_000
 
 
 def weld_errors(case: Definition) -> Iterator[ErrorMessage]:
-    """Yield the validation errors of the geometry and the steps. A plain plate is meshed only for its loads."""
+    """Yield the validation errors of the geometry and the steps. A plain plate is meshed only if need be."""
     joint = joint_of(case)
     found = list(joint.errors())
     if not case.steps:
@@ -36,24 +37,36 @@ def weld_errors(case: Definition) -> Iterator[ErrorMessage]:
         for key in ("clamps", "probes", "regions", "backing", "lines", "calibrate"):
             if getattr(case, key) and not (key == "clamps" and case.load):
                 yield key, "they serve the welding steps, and the case has none; add [[steps]] or delete them"
+        for key in fixturing_keys(case):
+            yield key, "serves the welding steps, and the case has none; add [[steps]] or delete it"
         if case.solver.model != "transient":
             yield "solver.model", "solves the welding steps, and the case has none; add [[steps]] or delete it"
         return
     plain = joint.plain_plate
-    found += [*material_errors(case), *_sequence(case), *_outputs(case)]
+    found += [*material_errors(case), *_sequence(case), *fixture_errors(case), *_outputs(case)]
     if plain:
         found += [*_places(case, plain), *group_errors(case, ["holes"] if case.fills_holes else [], [])]
     if not any(key.startswith("geometry") for key, _ in found):
-        found += pass_errors(case)
+        found += [*pass_errors(case), *placing_errors(case)]
         for each in passes_of(case):
             found += [(f"steps[{each.case_index}].{key}", problem) for key, problem in _torch(case, each.weld, plain)]
     yield from (found := found or list(_size(case)))
     if not (found or plain):
         yield from mesh_errors(case, plan_process(case))
-    elif not found and any(isinstance(step, ProofLoad) and step.loads for step in case.steps):
+    elif not found and (fixturing_keys(case) or any(isinstance(step, ProofLoad) and step.loads for step in case.steps)):
         process = plan_process(case)
-        if process.mesher.least_elements() <= MOST_MESHED:
-            yield from surface_errors(process, process.mesher.build(), list(case.backing))
+        if process.mesher.least_elements() > MOST_MESHED and fixturing_keys(case):
+            # No run checks the statics, and a plate's are the same on the coarse mesh that it has with no torch.
+            yield from holding_errors(process, plan_process(_unwelded(case)).mesher.build())
+        elif process.mesher.least_elements() <= MOST_MESHED:
+            yield from holding_errors(process, process.mesher.build())
+
+
+def _unwelded(case: Definition) -> Definition:
+    """Return a case with no weld step, whose mesh is of the whole part and as coarse as its clamps allow."""
+    steps = tuple(step for step in case.steps if not isinstance(step, Weld))
+    mesh = Mesh(refinement=0.5, symmetry=False)
+    return case.model_copy(update={"steps": steps, "mesh": mesh, "solver": Solver()})
 
 
 def _extent(part: Part) -> str:
@@ -67,7 +80,7 @@ def _places(case: Definition, part: Part) -> Iterator[ErrorMessage]:
         elif part.hole_distance(np.array(point)) < -part.tolerance:
             yield key, "is in a hole; move it into the metal"
     for key, place in places_of(case).items():
-        if not place.box:
+        if not place.box or key in pushers_of(case) or key.startswith("tacks."):
             continue
         low, high = np.sort(place.box, axis=0)
         corners = np.array([low[:2], high[:2], [low[0], high[1]], [high[0], low[1]]])
@@ -119,19 +132,6 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
         key = f"steps[{index}]"
         if case.step_names[index] in case.step_names[:index]:
             yield f"{key}.name", f'"{case.step_names[index]}" is taken by an earlier step; choose another'
-        if isinstance(step, ChangeClamps):
-            for name in step.clamps or ():
-                if name not in case.clamps:
-                    yield (
-                        f"{key}.clamps",
-                        f'there is no clamp "{name}"; choose from {", ".join(case.clamps) or "[clamps]"}',
-                    )
-                elif step.kind == "release" and name not in holding[index]:
-                    yield f"{key}.clamps", f'"{name}" is released already; delete it here'
-            if step.kind == "clamp" and (
-                holding[index] & set(step.clamps or ()) or holding[index] == holding[index + 1]
-            ):
-                yield key, "sets a clamp that holds already; release it first, or give it from_start = false"
         if isinstance(step, Remove):
             gone = [each.region.lower() for each in case.steps[:index] if isinstance(each, Remove)]
             if step.region.lower() in gone or joint_of(case).lacks_region(step.region):
@@ -140,7 +140,7 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
             yield f"{key}.stress", "needs the ends of a plate or a joint; give loads on groups or boxes"
         if isinstance(step, Cool) and air and step.until is not None and step.until < air.temperature + 1:
             yield f"{key}.until", f"would never be reached; give at least {air.temperature + 1:g} °C, or delete it"
-        if isinstance(step, Cool) and step.duration is None and is_insulated(case):
+        if isinstance(step, Cool) and step.duration is None and is_insulated(case, index):
             yield f"{key}.duration", "is missing, and a part that loses no heat never cools; give a duration"
     laid = [each.weld.bead.lower() for each in passes_of(case) if each.weld.bead]
     if any(isinstance(step, Weld) for step in case.steps) and (

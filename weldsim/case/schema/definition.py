@@ -287,8 +287,14 @@ class Definition(Section):
             for each in self.materials.values()
         )
         loaded = any(isinstance(step, ProofLoad) for step in self.steps)
-        held = self.clamps or self.supports
-        return self.solver.stress and bool(given or loaded or held or self.has_flaws or self.lines)
+        held = self.clamps or self.supports or self.has_weight or self.contact
+        deflects = self.solver.large_deflection or self.imperfection
+        return self.solver.stress and bool(given or loaded or held or deflects or self.has_flaws or self.lines)
+
+    @property
+    def has_weight(self) -> bool:
+        """Whether gravity acts on the part during the steps."""
+        return bool(self.environment and self.environment.gravity)
 
     @property
     def by_handbook(self) -> bool:
