@@ -126,6 +126,7 @@ def _mesher(case: Definition, torches: Sequence[Torch], sizes: list[MeshSize], h
         case.mesh.layers,
         tacks=fixturing_of(case).tacks,
         touching=case.contact is not None,
+        beads=[each.weld.bead.lower() for each in passes_of(case) if each.weld.bead],
         deflects=case.solver.large_deflection,
     )
     return joint_of(case).mesher(request)
@@ -133,7 +134,7 @@ def _mesher(case: Definition, torches: Sequence[Torch], sizes: list[MeshSize], h
 
 def _is_symmetric(case: Definition, steps: Sequence[Step], backings: Sequence[Backing]) -> bool:
     """Return whether the part as drawn, and all that is done to it, is its own mirror image in y = 0."""
-    if not joint_of(case).is_symmetric:
+    if not joint_of(case).is_symmetric or case.contact:  # the root faces of a groove touch across y = 0
         return False
     torches = [step.action.torch for step in steps if isinstance(step.action, Weld)]
     loads = [step.action.tractions for step in steps if isinstance(step.action, Load)]

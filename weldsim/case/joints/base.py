@@ -44,6 +44,7 @@ class MeshRequest:
     layers: int | None
     tacks: Sequence[Zone] = ()  # at whose ends along the weld the elements must end
     touching: bool = False  # whether faces that are not fused may part and touch
+    beads: Sequence[str] = ()  # the names of the groups that are laid as filler
     deflects: bool = False  # whether the deflection is large, so that long elements would lock
 
 

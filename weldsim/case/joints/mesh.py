@@ -43,7 +43,15 @@ class ImportedPart(Joint):
         given = self._given
         scale = float(convert(1.0, given.unit or "mm", "mm"))
         return ImportedMesher(
-            Path(given.file), scale, _read_deck, tuple(spots), given.largest_cell, request.refinement, located
+            Path(given.file),
+            scale,
+            _read_deck,
+            tuple(spots),
+            given.largest_cell,
+            request.refinement,
+            located,
+            request.touching,
+            tuple(request.beads) if request.touching else (),
         )
 
     @property

@@ -18,6 +18,7 @@ from weldsim.mesh.importers.raw_mesh import RawMesh, counted, require_few
 from weldsim.mesh.importers.script import ScriptMesh, from_script
 from weldsim.mesh.importers.step import from_step
 from weldsim.mesh.solid_mesh import SolidMesh
+from weldsim.welding.meshers.assembly import unfused
 from weldsim.welding.meshers.layout import GROWTH, Mesher, WeldMesh
 
 REGION_MATERIALS = "the groups that have materials of their own"  # an item of the file's account
@@ -44,6 +45,8 @@ class ImportedMesher(Mesher):
     largest: float | None  # element size in mm, for a STEP file
     refinement: float = 1
     locate: Callable[[Path], Path] = Path  # finds a file whose name is written as on Windows
+    touching: bool = False  # whether plates that are welded together may part where they are not fused
+    beads: tuple[str, ...] = ()  # the groups that are filler, if so
     half = False
 
     def least_elements(self) -> float:
@@ -119,7 +122,7 @@ def _built(mesher: ImportedMesher, form: Format) -> WeldMesh:
     if mesher.refinement != 1 and form in (Format.MSH, Format.DECK):
         account_of(mesher.path).no_effect("mesh.refinement", "as the file fixes the elements")
     regions, sets = named_groups(given, mesh, numbers)
-    return WeldMesh(
+    built = WeldMesh(
         mesh,
         regions.masks,
         sets=sets.masks,
@@ -127,6 +130,7 @@ def _built(mesher: ImportedMesher, form: Format) -> WeldMesh:
         unusable_regions=regions.unusable,
         unusable_sets=sets.unusable,
     )
+    return unfused(built, mesher.beads, form is Format.STEP, account_of(mesher.path)) if mesher.touching else built
 
 
 def _format(mesher: ImportedMesher) -> Format:

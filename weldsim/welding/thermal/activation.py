@@ -32,18 +32,19 @@ class ElementActivation:
     ) -> "ElementActivation":
         """Return the activation of a whole mesh, from each element's times and material.
 
-        A facet on the plane of symmetry, or against another that it is not fused to, is never a surface.
+        A facet on the plane of symmetry, or against another that it is not fused to, is never a surface. But
+        one that is split from the filler at a root is bare until that is laid.
         """
         behind = mesh.neighbours()
         corners = mesh.corners[:, mesh.kind.facet_corners]
         beside = np.where(behind[..., None] < 0, np.inf, np.column_stack([born, gone])[behind])
         size = np.abs(mesh.points).max()
-        _, same, count = np.unique(
-            (corners[behind < 0].mean(axis=1) / size).round(9) + 0, axis=0, return_inverse=True, return_counts=True
-        )
         sheltered = half & (corners[..., 1].max(axis=-1) < 1e-9 * size)
-        sheltered[behind < 0] |= count[same.ravel()] > 1
+        elements, sides, others = _unfused_facets(behind, corners.mean(axis=2) / size)
+        sheltered[elements, sides] = True
         beside[sheltered, 0] = -np.inf
+        at_root = born[elements] != born[others]
+        beside[elements[at_root], sides[at_root]] = np.column_stack([born, gone])[others[at_root]]
         return cls(born, joined, gone, beside, material, _conducting_from(mesh, behind, born))
 
     def active(self, clock: float) -> Array:
@@ -57,6 +58,19 @@ class ElementActivation:
     def ever_exposed(self) -> Array:
         """Mark the facets that are a surface at any time, with the shape (elements, facets)."""
         return (self.born[:, None] < self.beside[..., 0]) | (self.beside[..., 1] < self.gone[:, None])
+
+
+def _unfused_facets(behind: Array, centres: Array) -> tuple[Array, Array, Array]:
+    """Return the element and the side of each facet that lies on another without being it, and the other's element.
+
+    The facets' `centres` are in sizes of the part, with the shape (elements, facets, 3).
+    """
+    elements, sides = np.nonzero(behind < 0)
+    _, same, count = np.unique(centres[elements, sides].round(9) + 0, axis=0, return_inverse=True, return_counts=True)
+    same = same.ravel()
+    others = np.bincount(same, elements).astype(int)[same] - elements
+    twice = count[same] == 2
+    return elements[twice], sides[twice], others[twice]
 
 
 def _conducting_from(mesh: SolidMesh, behind: Array, born: Array) -> Array:
