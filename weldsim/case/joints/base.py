@@ -47,6 +47,11 @@ class MeshRequest:
     beads: Sequence[str] = ()  # the names of the groups that are laid as filler
     deflects: bool = False  # whether the deflection is large, so that long elements would lock
 
+    @property
+    def parting(self) -> tuple[str, ...]:
+        """The beads at whose roots the plates may part until they are laid."""
+        return tuple(self.beads) if self.touching else ()
+
 
 @dataclass(frozen=True)
 class Measures:

@@ -63,7 +63,7 @@ class SweptJoint(Joint):
     def mesher(self, request: MeshRequest) -> Mesher:
         fine = MeshSize.finest(request.sizes, self.section.thickness / 2)
         return SweptMesher(
-            self.section, fine, request.fixtures, request.refinement, tacks=request.tacks, touching=request.touching
+            self.section, fine, request.fixtures, request.refinement, tacks=request.tacks, parting=request.parting
         )
 
     @property

@@ -51,7 +51,7 @@ class ImportedPart(Joint):
             request.refinement,
             located,
             request.touching,
-            tuple(request.beads) if request.touching else (),
+            request.parting,
         )
 
     @property

@@ -41,7 +41,7 @@ class PanelJoint(SweptJoint):
             request.fixtures,
             request.refinement,
             request.tacks,
-            request.touching,
+            request.parting,
         )
 
 

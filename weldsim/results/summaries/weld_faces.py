@@ -5,9 +5,10 @@ Points are in the section's axes, across and down from the torch, in mm.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from weldsim.core.arrays import Array
 from weldsim.mesh.elements import ElementKind
@@ -120,12 +121,18 @@ class Outline:
             run = [first]
             while (after := self.following[run[-1]]) >= 0 and is_weld[after] and len(run) < len(is_weld):
                 run.append(after)
-            if after < 0:
+            if after < 0 or self._in_slit[[first, run[-1]]].all():
                 continue
             points = np.vstack([self.ends[first, 0], self.ends[run, 1]])
             away = np.array([-self._heading(preceding[first], preceding), self._heading(after, self.following)])
             if away[0] @ away[1] < _SLIT and np.linalg.norm(points[-1] - points[0]) > 1e3 * _OFF_NODES:
                 yield Face(points, away)
+
+    @cached_property
+    def _in_slit(self) -> Array:
+        """Which pieces lie on another, as those of an unfused foot do, or of a root that was open before its weld."""
+        middles = self.ends.mean(axis=1)
+        return KDTree(middles).query_ball_point(middles, _OFF_NODES, return_length=True) > 1
 
     def _heading(self, piece: int, onward: Array) -> Array:
         """Return the unit vector in which the outline runs, over a short way `onward` from a piece."""

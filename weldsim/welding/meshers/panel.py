@@ -1,6 +1,6 @@
 """The mesh of a stiffened panel: one stiffener's section, repeated across the plate."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from weldsim.mesh.grading import divide
 from weldsim.mesh.quads import Quads
 from weldsim.welding.meshers.layout import Mesher, MeshSize, WeldMesh, bead_regions
 from weldsim.welding.meshers.prism import Prism
-from weldsim.welding.meshers.swept import WIDEST, SweptMesher
+from weldsim.welding.meshers.swept import WIDEST, SweptMesher, unhinged
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class PanelMesher(Mesher):
         stiffeners: The y of each, in the order of their beads.
         width: That of the whole plate, which is centred on y = 0.
         tacks: The zones at whose ends along x the elements end.
-        touching: Whether the stiffeners can part from the plate at their roots.
+        parting: The beads at whose roots a stiffener can part from the plate until they are laid.
     """
 
     bay: FilletJoint
@@ -34,7 +34,7 @@ class PanelMesher(Mesher):
     fixtures: Sequence[Zone]
     refinement: float = 1
     tacks: Sequence[Zone] = ()
-    touching: bool = False
+    parting: Collection[str] = ()
     half = False
 
     def least_elements(self) -> float:
@@ -73,6 +73,11 @@ class PanelMesher(Mesher):
         regions = {"plate": ~np.any([*webs.values(), numbers > 0], axis=0)} | webs
         regions |= bead_regions(numbers, beads * len(indices))
         bays = [placed(index, np.ones(count, bool)) for index in indices]
+        if not self.bay.fused:
+            fillets = [
+                replace(each, root=each.root + np.array([y, 0])) for y in self.stiffeners for each in self.bay.fillets
+            ]
+            section = unhinged(section, fillets, [web for web in webs.values() for _ in self.bay.fillets], self.parting)
         return replace(bay, section=section, regions=regions, bays=bays)
 
     def least_quadrilaterals(self) -> float:
@@ -85,7 +90,7 @@ class PanelMesher(Mesher):
     def _bay_mesher(self) -> SweptMesher:
         """Return the mesher of a bay, whose elements follow the clamps of every bay."""
         marks = {each.shifted(-y) for each in self.fixtures for y in self.stiffeners}
-        return SweptMesher(self.bay, self.fine, sorted(marks, key=str), self.refinement, touching=self.touching)
+        return SweptMesher(self.bay, self.fine, sorted(marks, key=str), self.refinement)
 
     def _strips(self, bay: Quads) -> list[Quads]:
         """Return the meshes of the plate between the bays, and beyond them."""

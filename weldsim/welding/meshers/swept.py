@@ -1,6 +1,6 @@
 """The mesh of a fillet-welded joint: its section in quadrilaterals, swept along x."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -9,7 +9,7 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.core.errors import SolveError
 from weldsim.mesh.counts import require_extrudable
-from weldsim.mesh.geometry.fillets import FilletJoint
+from weldsim.mesh.geometry.fillets import Fillet, FilletJoint
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.grading import divide
 from weldsim.mesh.quads import Quads, draw_box, meshed_quads
@@ -34,7 +34,7 @@ class SweptMesher(Mesher):
     refinement: float = 1
     grading: Literal["even", "lean", "detailed"] = "even"  # of the section; the last two are those of a prism
     tacks: Sequence[Zone] = ()  # at whose ends along x the elements end
-    touching: bool = False  # whether the plates have nodes of their own at the roots too, so that they can part
+    parting: Collection[str] = ()  # the beads at whose roots the plates can part until they are laid
     half = False
 
     def least_elements(self) -> float:
@@ -102,7 +102,9 @@ class SweptMesher(Mesher):
         if self.joint.fused:
             return quads, pieces
         quads = _unfused(quads, pieces, len(self.joint.plates))
-        return _unhinged(quads, pieces, self.joint) if self.touching else quads, pieces
+        corners = np.array(list(self.joint.plates.values()))
+        standing = [np.abs(corners - each.root).min(axis=1).max(axis=1).argmin() for each in self.joint.fillets]
+        return unhinged(quads, self.joint.fillets, [pieces == plate for plate in standing], self.parting), pieces
 
     def _draw(self, gmsh: Any, outlines: list[Array]) -> None:
         occ = gmsh.model.occ
@@ -141,16 +143,25 @@ def _unfused(quads: Quads, pieces: Array, plates: int) -> Quads:
     return Quads(points, elements)
 
 
-def _unhinged(quads: Quads, pieces: Array, joint: FilletJoint) -> Quads:
-    """Give the plate whose corner is at a fillet's root its own node there. The filler keeps the other plate's."""
+def unhinged(quads: Quads, fillets: Sequence[Fillet], plates: Sequence[Array], laid: Collection[str]) -> Quads:
+    """Give a plate its own node at each root whose first bead is laid. The filler keeps the other plate's.
+
+    Args:
+        quads: The section.
+        fillets: All of its fillets, in the order of their beads.
+        plates: For each fillet, a mask of the plate whose corner is at its root.
+        laid: The names of the beads that steps lay. Any other is there from the start, and holds its root shut.
+    """
     points = quads.points
     elements = quads.elements.copy()
-    tolerance = 1e-6 * joint.thickness
-    for fillet in joint.fillets:
-        has_corner = [np.abs(each - fillet.root).min(axis=0).max() < tolerance for each in joint.plates.values()]
-        at_root = np.linalg.norm(points[elements] - fillet.root, axis=-1) < tolerance
-        elements[at_root & (pieces == has_corner.index(True))[:, None]] = len(points)
-        points = np.vstack([points, fillet.root])
+    tolerance = 1e-7 * np.abs(points).max()
+    bead = 1
+    for fillet, plate in zip(fillets, plates, strict=True):
+        if f"bead_{bead}" in laid:
+            at_root = np.linalg.norm(points[elements] - fillet.root, axis=-1) < tolerance
+            elements[at_root & plate[:, None]] = len(points)
+            points = np.vstack([points, fillet.root])
+        bead += sum(fillet.passes)
     return Quads(points, elements)
 
 
