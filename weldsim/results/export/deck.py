@@ -56,7 +56,12 @@ class Deck:
             self.warn(text)
 
     def model(
-        self, mesh: SolidMesh, materials: Sequence[SolidMaterial], owners: Array, prestrain: Array | None = None
+        self,
+        mesh: SolidMesh,
+        materials: Sequence[SolidMaterial],
+        owners: Array,
+        prestrain: Array | None = None,
+        densities: Sequence[float] = (),
     ) -> None:
         """Write the mesh and its materials.
 
@@ -65,6 +70,7 @@ class Deck:
             materials: Those that `owners` counts.
             owners: The index of each element's material.
             prestrain: The plastic strain by which each element has hardened. Each value of it makes a material.
+            densities: That of each material in t/mm³, if the part has weight.
         """
         prestrain = np.zeros(len(owners)) if prestrain is None else prestrain
         hexahedra = mesh.kind.corner_count == 8
@@ -84,6 +90,8 @@ class Deck:
                 self.card(f"MATERIAL, NAME={name}")
                 for keyword, rows in material_cards(prestrained(materials[index], strain), self.dialect):
                     self.card(keyword, rows)
+                if densities:
+                    self.card("DENSITY", [[densities[index]]])
                 self.card(f"SOLID SECTION, ELSET={name}, MATERIAL={name}")
 
     @contextmanager

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from weldsim.case.build.fixturing import standing_supports
 from weldsim.case.build.joint import ends_loaded, holding_clamps, joint_of
 from weldsim.case.build.materials import solid_materials
 from weldsim.case.schema.definition import Definition
@@ -41,7 +42,7 @@ def export_residual(source: Path, path: Path, dialect: Dialect, force: bool) -> 
     present = results.array(f"{step}/present") > 0
     mesh = SolidMesh.stored(results.array("mesh/points"), results.array("mesh/cells")).only(present)
     stress = results.array(f"{step}/point_stress")[present]
-    if dialect != "abaqus" and mesh.kind is HEXAHEDRON and _ends_free(case):
+    if dialect != "abaqus" and mesh.kind is HEXAHEDRON and _is_self_balanced(case):
         # It is in balance in weldsim's hexahedron, which is not the deck's C3D20R.
         stress = settled_at_points(joint_of(case).restored(mesh), stress)
     stress = stress[..., COMPONENT_ORDER]
@@ -103,13 +104,25 @@ def _prestrain(material: SolidMaterial, stress: Array, plastic_strain: Array, te
     return levels[np.minimum(level, count)]
 
 
-def _ends_free(case: Definition) -> bool:
-    return not (holding_clamps(case)[-1] or ends_loaded(case))
+def _is_self_balanced(case: Definition) -> bool:
+    """Return whether the last stress of a run is in balance by itself, in the part as it is drawn."""
+    held = holding_clamps(case)[-1] or standing_supports(case)[-1] or case.contact or ends_loaded(case)
+    return not (held or case.has_weight or case.solver.large_deflection)
 
 
 def _warnings(case: Definition, dialect: Dialect, hardened: bool) -> Iterator[str]:
     """Yield a sentence for each way in which the deck's initial state differs from the run's last one."""
-    if not _ends_free(case):
+    if standing_supports(case)[-1] or case.has_weight or case.contact:
+        yield (
+            "The deck has no weight, no support and no contact, which the run ended with. Its stress will change by "
+            "as much as they bore, unless you add them."
+        )
+    if case.solver.large_deflection or case.imperfection:
+        yield (
+            "The deck's part has its shape as drawn, and the run's stress is in balance on the deflected shape. The "
+            "stress will change as the part settles, most of all if it has buckled."
+        )
+    if holding_clamps(case)[-1] or ends_loaded(case):
         yield (
             "The run ended with a clamp or a load still on, and the deck has neither. Its stress will change as the "
             "part springs back, unless you add them."

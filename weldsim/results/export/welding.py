@@ -1,12 +1,13 @@
 """A deck that solves a case's stress: the same mesh, supports, temperatures and increments."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from weldsim.case.build.fixturing import STANDARD_GRAVITY
 from weldsim.case.build.plan import make_plan
 from weldsim.case.inputs import input_files
 from weldsim.case.loader import Case
@@ -22,8 +23,10 @@ from weldsim.results.export.deck import Deck, new_deck, numbered
 from weldsim.results.export.material import Dialect
 from weldsim.welding.meshers.travelling import TravellingMesher
 from weldsim.welding.model import Model
-from weldsim.welding.process import Furnace, Load, ModelChange, Process
+from weldsim.welding.process import Furnace, Load, ModelChange, Process, Weld
 from weldsim.welding.thermal_history import ThermalHistory
+
+_GRAVITY = 1000 * STANDARD_GRAVITY  # mm/s²
 
 
 def export_welding(comm: MPI.Comm, case: Case, path: Path, dialect: Dialect, force: bool) -> None:
@@ -43,6 +46,10 @@ def export_welding(comm: MPI.Comm, case: Case, path: Path, dialect: Dialect, for
     if lacking := _unexportable_step(process):
         raise CaseError(
             f"{case._source}: a deck cannot carry {lacking}; take it out, or export the run's residual stress"
+        )
+    for key, lacking in _unexportable_holds(process):
+        raise CaseError(
+            f"{case._source}: {key}: a deck cannot carry {lacking}; take it out, or export the run's residual stress"
         )
     with ExitStack() as stack:
         deck = on_root(comm, lambda: stack.enter_context(new_deck(path, dialect, force, input_files(case))))
@@ -65,6 +72,27 @@ def _unexportable_step(process: Process) -> str:
         "a clamp's stiffness": any(isinstance(each, Fixture) and each.stiffness for each in process.zones),
     }
     return next((name for name, has in found.items() if has), "")
+
+
+def _unexportable_holds(process: Process) -> Iterator[tuple[str, str]]:
+    """Yield the key of each thing that holds or shapes the part in a way that a deck cannot, with words for it."""
+    fixturing = process.fixturing
+    yield from ((pad.key, "contact") for pad in process.all_pads)
+    if fixturing.touching:
+        yield "contact", "contact"
+    if process.solver.large_deflection:
+        yield "solver.large_deflection", "the search for the stable shape"
+    for index, step in enumerate(process.steps):
+        action = step.action
+        closed = {each.key for each in process.fixtures_after(index)}
+        for each in process.fixtures_after(index + 1):
+            if any(each.preset) and each.key not in closed:
+                yield f"{each.key}.preset", "the preset of a clamp that closes after the start"
+        changes_metal = (isinstance(action, Weld) and action.bead) or (
+            isinstance(action, ModelChange) and action.removes
+        )
+        if fixturing.specific_weights and changes_metal:
+            yield "environment.gravity", "the weight of metal that is laid or removed"
 
 
 class _Steps:
@@ -96,10 +124,35 @@ class _Steps:
                 "The elements are C3D20R, with eight pressures each, where weldsim's have four. In metal that has "
                 "melted their pressure may swing from point to point, above all on a coarse mesh."
             )
-        deck.model(built.mesh, self._process.solids, life.material)
+        weights = self._process.fixturing.specific_weights
+        densities = [float(np.linalg.norm(each)) / _GRAVITY for each in weights]
+        deck.model(built.mesh, self._process.solids, life.material, densities=densities)
         if built.half:
             deck.comment("This is the half y >= 0 of a symmetric part.")
         deck.card("INITIAL CONDITIONS, TYPE=TEMPERATURE", [["NALL", self._process.solids[0].stress_free_temperature]])
+        if weights or any(any(each.preset) for each in self._process.fixtures):
+            self._set_up()
+
+    def _set_up(self) -> None:
+        """Write a first step, on rank 0, in which the part takes its weight and the clamps close by their presets."""
+        deck = self._deck
+        built = self.model.built
+        life = self.model.whole_life
+        held = self._held
+        assert deck and built and life and held is not None
+        presets = np.zeros_like(built.mesh.points)
+        for each in self._process.fixtures:
+            presets[np.ix_(built.nodes_in(each), each.axes)] = np.take(each.preset, each.axes)
+        deck.comment("The weight and the presets")
+        with deck.step():
+            deck.card("BOUNDARY", ([node, axis, axis, float(presets[node - 1, axis - 1])] for node, axis in held))
+            self._absent = life.joined >= 0
+            if (removed := np.flatnonzero(self._absent)).size:
+                deck.card("MODEL CHANGE, TYPE=ELEMENT, REMOVE", removed[:, None] + 1)
+            for weight in self._process.fixturing.specific_weights[:1]:
+                deck.card("DLOAD", [["EALL", "GRAV", _GRAVITY, *(weight / np.linalg.norm(weight)).tolist()]])
+            deck.output(False)
+        self._held = None
 
     def follow(self, history: ThermalHistory) -> None:
         """Collective: solve the heat, and write a step for each increment and each model change."""
