@@ -12,6 +12,8 @@ from weldsim.mesh.geometry.part import Zone
 
 KELVIN = 273.15
 STEFAN_BOLTZMANN = 5.670374419e-14  # W/(mm² K⁴)
+# W/(mm K). Assumed: about that of air at 200 °C, which is midway between a hot face and a cold table.
+AIR_CONDUCTIVITY = 0.04e-3
 _PEAK = (600.0, 900.0)  # °C, between which the specific heat of a steel has its peak
 _HOTTEST = 1e7  # °C; the tables reach this far so that no iterate leaves them
 
@@ -109,10 +111,17 @@ class Surroundings:
         flux = film * (temperature - self.temperature) + radiation * (cubed * surface - ambient**4)
         return flux, film + 4 * radiation * cubed
 
+    def coefficient(self, temperature: Array) -> Array:
+        """Return the flux of `loss` over T − Ta, in W/(mm² K), at each temperature in °C."""
+        surface = np.maximum(temperature + KELVIN, 0)
+        ambient = self.temperature + KELVIN
+        radiation = STEFAN_BOLTZMANN * self.emissivity(temperature) * (surface**2 + ambient**2) * (surface + ambient)
+        return self.convection(temperature) + radiation
+
 
 @dataclass(frozen=True)
 class Backing:
-    """A backing bar or a table. The surface within its zone loses heat to it, and none to the air."""
+    """A backing bar or a table. The surface within its zone loses heat to it, and none to the air, while it touches."""
 
     zone: Zone
     conductance: float  # W/(mm² K)
@@ -121,6 +130,10 @@ class Backing:
     name: str = field(default="", compare=False)
     image: int | None = None  # in a half model, the index of the bar that is its mirror image, which may be itself
     fixture: str = field(default="", compare=False)  # the key of the clamp or the support that it is, if any
+    section: str = field(init=False, repr=False)  # of that key, as a clamp that lets go is no mirror image of a bar
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "section", self.fixture.partition(".")[0])
 
     def in_half_model(self, backings: Sequence["Backing"]) -> "Backing":
         """Return the bar with its mirror image in y = 0 found among all the `backings`."""

@@ -267,6 +267,8 @@ class Welding(PetscOwner):
         mechanics = self.mechanics
         furnace = isinstance(action, Furnace)
         at = self._at
+        if mechanics:
+            self.history.follow_gaps(touches_of(mechanics))
         for increment in self._clock.timed("heat", self.history.increments(index)):
             if mechanics:
                 with self._clock.timing("stress"):
@@ -279,6 +281,7 @@ class Welding(PetscOwner):
                         self._expected_motion(increment, index),
                         None if increment.microstructure is None else self.at_points.mixed(increment.microstructure),
                     )
+                self.history.follow_gaps(touches_of(mechanics))
             at.time = increment.time
             if increment.done < 1:  # after the last, a resumed history would begin the step again
                 yield increment.done

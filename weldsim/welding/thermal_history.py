@@ -18,6 +18,7 @@ from weldsim.welding.increments import IncrementController
 from weldsim.welding.model import Model
 from weldsim.welding.probes import Thermocouples
 from weldsim.welding.process import Cool, Furnace, Process, Weld
+from weldsim.welding.records import Touch
 from weldsim.welding.thermal.cooling import COOLING_CURVE, CoolingTimes
 from weldsim.welding.thermal.heat import Heat
 from weldsim.welding.thermal.phases import PhaseField
@@ -85,7 +86,9 @@ class ThermalHistory(PetscOwner):
         self._phases = (
             PhaseField(self._nodes, process.metals, materials, model.life.material) if process.metals else None
         )
-        self.heat = Heat(domain, materials, process.surroundings, model.life, process.backings, self._phases)
+        self.heat = Heat(
+            domain, materials, process.surroundings, model.life, process.backings, self._phases, process.all_pads
+        )
         self.stepper = Stepper(self.heat, process.refinement)
         self.time = 0.0
         self._span: _Span | None = None
@@ -111,6 +114,8 @@ class ThermalHistory(PetscOwner):
         action = self._process.steps[index].action
         assert isinstance(action, Weld | Cool | Furnace)
         ramp = isinstance(action, Furnace) and action.rate < np.inf  # creep needs its every stride
+        held = (*self._process.fixtures_after(index), *self._process.pads_after(index))
+        self.heat.operators.hold_by([each.key for each in held])
         if self._span is None:
             self.stepper.begin()
             self._span = _Span(
@@ -153,6 +158,13 @@ class ThermalHistory(PetscOwner):
                 yield Increment(before[self._nodes.elements], quiet, time_before, min(done, 0.99), earlier)
         self._span = None
         yield Increment(self._now[self._nodes.elements], span.quiet, self.time, 1, self.microstructure())
+
+    def follow_gaps(self, touches: Mapping[str, Touch]) -> None:
+        """Let the heat that each pad takes from now on cross these gaps. Not collective.
+
+        They are no part of `state`, and so are to be given again after `restore`.
+        """
+        self.heat.operators.follow({key: (each.places, each.gaps) for key, each in touches.items()})
 
     def state(self) -> State:
         """Return this rank's part of the state, for a checkpoint."""

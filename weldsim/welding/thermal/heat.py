@@ -12,6 +12,7 @@ from weldsim.fem.domain import Domain
 from weldsim.fem.ownership import PetscOwner
 from weldsim.fem.rank_independent import spread
 from weldsim.materials.thermal import Backing, Surroundings, ThermalMaterial
+from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.welding.thermal.activation import ElementActivation
 from weldsim.welding.thermal.backing import BackingStep
 from weldsim.welding.thermal.energy import Energy, HeatStep, PastStep
@@ -43,8 +44,12 @@ class Heat(PetscOwner):
         activation: ElementActivation,
         backings: Sequence[Backing] = (),
         phases: PhaseField | None = None,
+        pads: Sequence[Pad] = (),
     ) -> None:
-        """Collective: set up a part at ambient temperature. Any `phases` follow each step."""
+        """Collective: set up a part at ambient temperature. Any `phases` follow each step.
+
+        The `pads` are all that are ever there. A backing that is one, or lies on a support, follows its gap.
+        """
         self.phases = phases
         self.decomposed = 0.0  # the most austenite that any node has lost in the last step
         self.comm = domain.comm
@@ -54,7 +59,7 @@ class Heat(PetscOwner):
         self.activation = activation
         self._backings = backings
         self._backing_excess: Array = np.zeros(len(backings))  # K above ambient
-        self.operators = HeatOperators(domain, activation, len(materials), backings)
+        self.operators = HeatOperators(domain, activation, len(materials), backings, pads)
         self._mixture = Mixture(materials, surroundings.temperature)
         self._mixture.mix(self.operators.volumes)
         self._capacity = float(materials[0].capacity(surroundings.temperature))
@@ -185,7 +190,6 @@ class Heat(PetscOwner):
         enthalpy less the heat put in, so a step receives exactly its own heat.
         """
         volume = self.operators.volume
-        area = np.maximum(self.operators.area - covered, 0)
         weight = duration
         known = volume * self._enthalpy + heat
         carried_loss = 0.0
@@ -205,7 +209,7 @@ class Heat(PetscOwner):
         latent = self._latent
         if self.phases and self.phases.has_latent_heat:
             latent = self._latent_heat(self._change_to(guess, duration))
-        solution = self._solve(guess - latent, weight, known - volume * latent, area, bars)
+        solution = self._solve(guess - latent, weight, known - volume * latent, covered, bars)
         if solution is None:
             return None
         sensible, loss, backing_excess = solution
@@ -246,7 +250,7 @@ class Heat(PetscOwner):
         return guess
 
     def _solve(
-        self, enthalpy: Array, weight: float, known: Array, area: Array, bars: BackingStep | None
+        self, enthalpy: Array, weight: float, known: Array, covered: Array, bars: BackingStep | None
     ) -> tuple[Array, Array, Array] | None:
         """Solve V H + weight (Σ K Θ + loss) = known, and return H, the loss and the backing bars' excess, or None.
 
@@ -256,6 +260,8 @@ class Heat(PetscOwner):
         surroundings = self.surroundings
         volume = operators.volume
         contact = operators.contact
+        area = np.maximum(operators.area - covered, 0)
+        lifted = operators.lifted
         surface = np.flatnonzero(area + operators.contact)
         loss = np.zeros_like(volume)
         loss_slope = np.zeros_like(volume)
@@ -266,6 +272,9 @@ class Heat(PetscOwner):
         self._solver.begin(weight)
         for iteration in range(_MOST_ITERATIONS):
             temperature, potentials, capacity, resistance = self._mixture.state(enthalpy)
+            if len(lifted):
+                open_area = operators.open_area(surroundings.coefficient(temperature[lifted]))
+                area[lifted] = np.maximum(open_area - covered[lifted], 0)
             flux, slope = surroundings.loss(temperature[surface])
             loss[surface] = area[surface] * flux + contact[surface] * (temperature[surface] - surroundings.temperature)
             loss_slope[surface] = area[surface] * slope + contact[surface]

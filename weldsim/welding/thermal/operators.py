@@ -1,15 +1,17 @@
 """Capacity, conduction and surface area at the nodes of the thermal mesh, for whichever elements are there."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.core.parallel import PETSc
 from weldsim.fem.domain import Domain
-from weldsim.fem.facets import Facets, facets_in, facets_with_rule
+from weldsim.fem.facets import Facets, facets_with_rule
 from weldsim.materials.thermal import Backing
+from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.welding.thermal.activation import START, ElementActivation
+from weldsim.welding.thermal.contact import Clearances, Gaps, patches_of
 from weldsim.welding.thermal.subdivision import facet_rule, split_elements, split_shape_values
 
 
@@ -22,13 +24,21 @@ class HeatOperators:
         laplacians: ∫ ∇N_a · ∇N_b dV over each material in mm, as PETSc matrices.
         jacobian: Their weighted sum, whose diagonal the solver overwrites.
         diagonal: That sum's own diagonal.
-        area: The lumped area that is open to the air, in mm².
+        area: The lumped area that is open to the air, in mm², apart from what `open_area` adds for faces that have
+            lifted.
         contacts: The lumped conductance to each backing bar in W/K, of shape (nodes, bars).
         contact: Their sum.
+        lifted: The nodes that are clear of their clamp or support.
+        clearances: The gaps to the clamps and the supports.
     """
 
     def __init__(
-        self, domain: Domain, activation: ElementActivation, materials: int = 1, backings: Sequence[Backing] = ()
+        self,
+        domain: Domain,
+        activation: ElementActivation,
+        materials: int = 1,
+        backings: Sequence[Backing] = (),
+        pads: Sequence[Pad] = (),
     ) -> None:
         self._nodes = nodes = domain.refined
         self._activation = activation
@@ -62,7 +72,10 @@ class HeatOperators:
 
         exposed = activation.ever_exposed()
         self._surface = shares(list(facets_with_rule(domain, exposed, *facet_rule(domain.kind))))
-        self._backed = [(each.conductance, shares(facets_in(domain, each.zone, exposed))) for each in backings]
+        self._backings = backings
+        self._patches = patches_of(domain, backings, pads, exposed)
+        self._backed = [shares(each.facets) for each in self._patches]
+        self.clearances = Clearances(domain, self._patches, pads)
         self.select(START)
 
     def select(self, clock: float) -> None:
@@ -78,14 +91,50 @@ class HeatOperators:
         self.volume = self.volumes.sum(axis=1)
         for laplacian, each in zip(self.laplacians, own, strict=True):
             laplacian.setValuesCOO(self._values * np.repeat(each, self._counts))
-        self.area = self._area(self._surface, exposed)
-        self.contacts = np.zeros((len(self.area), len(self._backed)))
-        for index, (conductance, surface) in enumerate(self._backed):
-            backed = self._area(surface, exposed)
-            self.area = np.maximum(self.area - backed, 0)
-            self.contacts[:, index] = conductance * backed
-        self.contact = self.contacts.sum(axis=1)
+        self._whole_area = self._area(self._surface, exposed)
+        self._patch_areas = [self._area(surface, exposed) for surface in self._backed]
+        self._share_surface()
         self.weigh(np.ones(len(self.active)))
+
+    def hold_by(self, keys: Collection[str]) -> None:
+        """Let only the clamps and the supports with these keys take heat. Not collective."""
+        self.clearances.keep(keys)
+        self._share_surface()
+
+    def follow(self, gaps: Gaps) -> None:
+        """Let the conductance to each of these pads be that across its gaps. Not collective."""
+        if self.clearances.follows_gaps:
+            self.clearances.follow(gaps)
+            self._share_surface()
+
+    def open_area(self, coefficient: Array) -> Array:
+        """Return the area in mm² that loses heat as a free face does, at the `lifted` nodes. Not collective.
+
+        The `coefficient` is that of a free face at each of them, in W/(mm² K).
+        """
+        sheltered = self._lifted_areas / (1 + self._resistances * coefficient[:, None])
+        return np.maximum(self._whole_area[self.lifted] - sheltered.sum(axis=1), 0)
+
+    def _share_surface(self) -> None:
+        """Share each node's area between the air and the backings that are there."""
+        self.area = self._whole_area
+        self.contacts = np.zeros((len(self.area), len(self._backings)))
+        areas = np.zeros((len(self.area), len(self._patches)))
+        resistances = np.zeros_like(areas)
+        for column, (patch, backed) in enumerate(zip(self._patches, self._patch_areas, strict=True)):
+            resistance = self.clearances.resistance(patch) if patch.keys else np.zeros_like(backed)
+            near = np.isfinite(resistance) & (backed > 0)
+            areas[near, column] = backed[near]
+            resistances[near, column] = resistance[near]
+            conductance = self._backings[patch.backing].conductance
+            self.area = np.maximum(self.area - areas[:, column], 0)
+            self.contacts[:, patch.backing] += (
+                conductance * areas[:, column] / (1 + conductance * resistances[:, column])
+            )
+        self.contact = self.contacts.sum(axis=1)
+        self.lifted = np.flatnonzero(resistances.any(axis=1))
+        self._lifted_areas = areas[self.lifted]
+        self._resistances = resistances[self.lifted]
 
     def weigh(self, factors: Array) -> None:
         """Make `jacobian` the Laplacian with a factor on each element."""
