@@ -109,15 +109,7 @@ class Contact:
 
     def force(self, displacement: Array) -> Array:
         """Return the nodal forces in N that contact puts on the part at a trial displacement in mm."""
-        return self._nodal(self.law.respond(self.motion_of(displacement)))
-
-    def revise(self) -> Array:
-        """Let the limit of friction follow the pressure, and return the change in `force`."""
-        before = self.law.traction
-        self.law.revise()
-        return self._nodal(self.law.traction - before)
-
-    def _nodal(self, traction: Array) -> Array:
+        traction = self.law.respond(self.motion_of(displacement))
         force = np.zeros((self._domain.quadratic.owned, 3))
         force[self._mine] = (self._motion.T @ (traction * self.interfaces.points.areas[:, None]))[self._rows]
         return force.ravel()
@@ -152,7 +144,20 @@ class Contact:
     def is_settled(self, step: Array, share: float, least: float) -> bool:
         """Return whether a step would change no interface's forces by more than a `share` of them, or `least` N."""
         changes = np.linalg.norm(np.einsum("pik,pk->pi", self._tangent, self.motion_of(step)), axis=1)
-        forces = self._sums(np.linalg.norm(self.law.traction, axis=1) * self.interfaces.points.areas)
+        return self._are_small(changes, np.linalg.norm(self.law.traction, axis=1), share, least)
+
+    def revise(self, share: float, least: float) -> bool:
+        """Let the limit of friction follow the pressure, unless `is_settled` would allow the change. Say if it has."""
+        law = self.law
+        limits = law.friction * law.pressures
+        if self._are_small(np.abs(limits - law.limits) * self.interfaces.points.areas, limits, share, least):
+            return False
+        law.limits = limits
+        return True
+
+    def _are_small(self, changes: Array, tractions: Array, share: float, least: float) -> bool:
+        """Return whether changes of force in N are small beside tractions in MPa, on every interface."""
+        forces = self._sums(tractions * self.interfaces.points.areas)
         return bool((self._sums(changes) <= share * (forces + 0.02 * forces.sum()) + least).all())
 
     def resultants(self) -> dict[str, Array]:

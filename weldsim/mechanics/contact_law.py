@@ -35,7 +35,7 @@ class ContactLaw:
         active: Which points may touch.
         bonded: Which are joined instead.
         origins: The motion in mm at which friction, a clamp's spring and a bond are slack.
-        limits: The most that friction bears, in MPa. It follows the pressure by `revise`.
+        limits: The most that friction bears, in MPa. The caller brings it to `friction` times the pressure.
         slips: How far each point has slid while it was pressed, in mm.
     """
 
@@ -75,10 +75,6 @@ class ContactLaw:
         traction = self.pressures[:, None] * self.normals - (self.limits / self._distance)[:, None] * self._slip
         traction[self.bonded] = -self._bond * self._stretch[self.bonded]
         return traction
-
-    def revise(self) -> None:
-        """Let the limit of friction follow the last response's pressure."""
-        self.limits = self.friction * self.pressures
 
     @property
     def tangent(self) -> Array:

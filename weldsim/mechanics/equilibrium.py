@@ -204,7 +204,7 @@ class Equilibrium(PetscOwner):
             if self._attempt(self._temperature, self._forces, allowed):
                 rate = np.where(self.free > 0, self.last_motion / size, presets) * moves
                 done += size
-                size = min(_QUICKENING * size, 1 / increments)
+                size = min(_QUICKENING * size, 1 / increments, self._longest_move(rate))
                 continue
             self.clamps.move_anchors(closing, -size)
             self._close_by(done)
@@ -371,6 +371,10 @@ class Equilibrium(PetscOwner):
         """Return whether anything but a preset is to close on the part, and whether that moves it by a set way."""
         return False, False
 
+    def _longest_move(self, rate: Array) -> float:
+        """Return the largest share of a closing that one increment may make, if all of it moves by `rate` in mm."""
+        return 1
+
     def _close_by(self, share: float) -> None:
         """Bring that a `share` of the way."""
 
@@ -434,12 +438,8 @@ class Equilibrium(PetscOwner):
         Soft metal that `may_flow` under such a force is allowed less.
         """
         self._trial_forces = forces
-        # Start by repeating the last increment, as far as this one's heating resembles it.
         heating = (temperature - self._temperature).ravel()
-        last_heating, last_motion = self._last
-        alike, square = total(self.comm, np.array([heating @ last_heating, last_heating @ last_heating]))
-        repeated = np.clip(alike / max(square, 1e-30), 0, 2) * last_motion
-        start = self._displacement + (repeated if self._guess is None else self._guess)
+        start = self._displacement + self._first_guess(heating)
         self._guess = None
         limits = allowed * self.criterion.areas
         if may_flow:
@@ -454,3 +454,11 @@ class Equilibrium(PetscOwner):
         self._forces = forces
         self.increments += 1
         return True
+
+    def _first_guess(self, heating: Array) -> Array:
+        """Return the caller's guess, or the last increment's motion as far as this one's `heating` resembles its."""
+        if self._guess is not None:
+            return self._guess
+        last_heating, last_motion = self._last
+        alike, square = total(self.comm, np.array([heating @ last_heating, last_heating @ last_heating]))
+        return np.clip(alike / max(square, 1e-30), 0, 2) * last_motion

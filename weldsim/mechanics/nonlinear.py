@@ -24,7 +24,9 @@ from weldsim.mesh.geometry.part import Fixture
 
 _LEAST_ALLOWED = 1e-7  # stress out of balance, over the yield strength. The test of the step does the rest
 _STRICT = 0.1  # by which the tests of the step tighten for a strict increment
-_CONTACT_TOLERANCE = 20  # on the forces of contact, over the solver's tolerance
+_CONTACT_TOLERANCE = 10  # on the forces of contact, over the solver's tolerance
+_NEARLY_SETTLED = 0.1  # change in the forces of contact, from which friction may follow them
+_LARGEST_TURN = 0.1  # radians, in one move of a preset
 _STEADYING = 0.03  # least stiffness of a pad in the factorisation, over E t³ / L²
 
 
@@ -122,12 +124,14 @@ class NonlinearEquilibrium(Equilibrium):
         self.contact.restore(state["contact"], state["displacement"])
         super().restore(state, fixtures, active)
 
-    def revised(self, residual: Array) -> Array:
-        """Let the limit of friction follow the pressure of the last residual, and return that residual anew."""
-        if self.contact.law.friction.any():
-            self._unbalanced = residual - self.contact.revise() * self.free
-            return self._unbalanced
-        return residual
+    def revise_friction(self, step: Array | None) -> bool:
+        """Let the limit of friction follow the pressure, unless a `step` would change that much. Say if it has."""
+        share, least = self._contact_tolerances()
+        if not self.contact.law.friction.any():
+            return False
+        if step is not None and not self.contact.is_settled(step, _NEARLY_SETTLED, least):
+            return False
+        return self.contact.revise(share, least)
 
     def is_negligible(self, step: Array, displacement: Array) -> bool:
         """Return whether a step is small beside the wall or the displacement, and hardly changes the contact."""
@@ -135,9 +139,14 @@ class NonlinearEquilibrium(Equilibrium):
         scale = np.clip(largest(self.comm, np.abs([displacement, self._displacement])) / self._thickness, 1e-7, 1)
         if largest(self.comm, np.abs(step)) > tolerance * scale * self._thickness:
             return False
+        return self.contact.is_settled(step, *self._contact_tolerances())
+
+    def _contact_tolerances(self) -> tuple[float, float]:
+        """Return the share by which the forces of contact may be out, and a force in N too small to matter."""
+        tolerance = self._tolerance * (_STRICT if self.strict else 1)
         bending = self._bending_stiffness * self._thickness
-        least = tolerance * min(bending, 1e-3 * self.criterion.yield_strength * self._thickness**2)
-        return self.contact.is_settled(step, _CONTACT_TOLERANCE * tolerance, least)
+        least = min(bending, 1e-3 * self.criterion.yield_strength * self._thickness**2)
+        return _CONTACT_TOLERANCE * tolerance, tolerance * least
 
     def geometric_force(self, motion: Array) -> Array:
         """Return the geometric stiffness of the last residual's stress, times a motion in mm."""
@@ -173,6 +182,11 @@ class NonlinearEquilibrium(Equilibrium):
         self._weighed = self._gravity
         return waits or (self._gravity < 1 and largest(self.comm, np.abs(self._weight)) > 0), moves
 
+    def _longest_move(self, rate: Array) -> float:
+        if not self.finite_rotations:
+            return 1
+        return _LARGEST_TURN / max(largest(self.comm, np.abs(self._operator.gradient(rate))), _LARGEST_TURN)
+
     def _close_by(self, share: float) -> None:
         self.contact.close(share)
         self._gravity = max(self._weighed, share)
@@ -185,9 +199,22 @@ class NonlinearEquilibrium(Equilibrium):
     def _attempt(self, temperature: Array, forces: Array, allowed: float, may_flow: bool = True) -> bool:
         self._lay()
         allowed = max(allowed, _LEAST_ALLOWED * self.criterion.yield_strength)
+        law = self.contact.law
+        limits = law.limits
         if not super()._attempt(temperature, forces, allowed, may_flow):
+            law.limits = limits
             self.contact.force(self._displacement)
-            self.contact.revise()
             return False
-        self.contact.law.accept()
+        law.accept()
         return True
+
+    def _first_guess(self, heating: Array) -> Array:
+        """Return that of `Equilibrium`, unless it is large. The last increment may have snapped, and a preset bends."""
+        given = self._guess is not None
+        motion = super()._first_guess(heating)
+        if not (self.finite_rotations and self._descent.is_far(motion)):
+            return motion
+        if not given:
+            return 0 * motion
+        self.residual(self._displacement)
+        return motion + self._descent.bend(self, self._displacement, motion)

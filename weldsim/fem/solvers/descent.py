@@ -47,8 +47,11 @@ class Deflecting(Problem, Protocol):
     finite_rotations: bool
     strict: bool
 
-    def revised(self, residual: Array) -> Array:
-        """Let the limit of friction follow the pressure of the last residual, and return that residual anew."""
+    def revise_friction(self, step: Array | None) -> bool:
+        """Let the limit of friction follow the last residual's pressure, and return whether it has changed.
+
+        It stays as it is if a `step` is given that would still change the pressure much.
+        """
 
     def is_negligible(self, step: Array, displacement: Array) -> bool:
         """Return whether a step that the factorisation asks for would change nothing that matters."""
@@ -99,8 +102,22 @@ class Descent(QuasiNewton):
                 return displacement
         return None
 
+    def bend(self, problem: Deflecting, displacement: Array, motion: Array) -> Array:
+        """Collective: return what to add to a motion from the last residual's displacement, so that it only bends."""
+        if self._stale or self._walls(displacement - self._factorised_at) > _STALE:
+            self._stale = not self._factorise(problem, displacement)
+        return 0 * motion if self._stale else self._bend(problem, motion)
+
+    def is_far(self, motion: Array) -> bool:
+        """Collective: return whether a motion in mm is too large to be made along a straight line."""
+        return self._walls(motion) > _FAR
+
     def _descend(self, problem: Deflecting, start: Array, allowed: Array | float) -> Array | None:
-        """Go downhill to an equilibrium, which may be unstable."""
+        """Go downhill to an equilibrium, which may be unstable.
+
+        Friction has a potential only while its limit is held. So that follows the pressure only once the pressure has
+        nearly settled, or when the part may be sliding away for want of it.
+        """
         displacement = start
         residual = problem.residual(start)
         renewals = 0
@@ -108,7 +125,6 @@ class Descent(QuasiNewton):
         roaming = False
         self._pairs.clear()
         while True:
-            residual = problem.revised(residual)
             worst = largest(self._comm, np.abs(residual) / allowed)
             if not np.isfinite(worst) or largest(self._comm, np.abs(displacement)) > _RUNAWAY * self._span:
                 self._stale = True
@@ -122,21 +138,36 @@ class Descent(QuasiNewton):
                     self._stale = True
                     return None
             direction = -self._pairs.inverse_times(residual, self._preconditioner) * problem.free
-            if worst <= 1 and problem.is_negligible(direction, displacement):
+            at_rest = worst <= 1 and problem.is_negligible(direction, displacement)
+            if at_rest and since:
+                # Secants that were taken across a change of contact may hide a step that the factorisation asks for.
+                plain = -self._preconditioner.apply(residual) * problem.free
+                if not (at_rest := problem.is_negligible(plain, displacement)):
+                    self._pairs.clear()
+                    direction = plain
+            if problem.revise_friction(None if at_rest else direction):
+                residual = problem.residual(displacement)
+                direction = -self._pairs.inverse_times(residual, self._preconditioner) * problem.free
+            elif at_rest:
                 self._plan_update(since, False)
                 return displacement
             since += 1
             self.work.iterations += 1
             if not dot(self._comm, direction, residual) < 0:
                 self._stale = True
-            elif problem.finite_rotations and (self._walls(direction) > _FAR or (roaming and since == 2)):
+                continue
+            if problem.finite_rotations and (self.is_far(direction) or (roaming and since == 2)):
                 step, residual = self._follow(problem, displacement, self._newton_step(problem, residual), residual)
-                displacement = displacement + step
             else:
                 step, after = self._search(problem, displacement, residual, direction)
                 self._pairs.add(step, after - residual)
-                displacement = displacement + step
                 residual = after
+            displacement = displacement + step
+            if self._walls(step) > 1 and problem.revise_friction(None):
+                residual = problem.residual(displacement)
+
+    def _bend(self, problem: Deflecting, direction: Array) -> Array:
+        return -self._preconditioner.apply(problem.stretching_force(direction)) * problem.free
 
     def _factorise(self, problem: Deflecting, displacement: Array) -> bool:
         self._factorised_at = displacement
@@ -174,8 +205,7 @@ class Descent(QuasiNewton):
 
     def _follow(self, problem: Deflecting, start: Array, direction: Array, residual: Array) -> tuple[Array, Array]:
         """Return a step along the parabola that sets out in a direction and stretches least, and the residual there."""
-        bend = -self._preconditioner.apply(problem.stretching_force(direction)) * problem.free
-        step, residual = self._search(problem, start, residual, direction, bend)
+        step, residual = self._search(problem, start, residual, direction, self._bend(problem, direction))
         self._stride = largest(self._comm, np.abs(step))
         self._pairs.clear()
         return step, residual
@@ -192,7 +222,7 @@ class Descent(QuasiNewton):
             residual = problem.residual(start + step)
             return dot(self._comm, direction if bend is None else direction + 2 * length * bend, residual)
 
-        longest = _RUNAWAY * self._span / self._thickness / self._walls(direction)
+        longest = self._span / self._thickness / self._walls(direction)
         first = dot(self._comm, direction, residual)
         search_line(slope_at, first, 0.5 if bend is None else 0.2, longest)
         return step, residual
@@ -226,7 +256,7 @@ class Descent(QuasiNewton):
     def _nudged(self, problem: Deflecting, start: Array, mode: Array) -> Array:
         """Return the lowest displacement along an unstable mode's parabola, on the side that falls the more steeply."""
         direction = _NUDGE * self._thickness * mode
-        bend = -self._preconditioner.apply(problem.stretching_force(direction)) * problem.free
+        bend = self._bend(problem, direction)
         for length in (1, 1 / 4, 1 / 16):
             sides = [length * direction, -length * direction]
             bent = length**2 * bend
