@@ -26,6 +26,7 @@ FILE = {"anyOf": [TEXT, keys({"file": TEXT, "columns": COLUMNS}, "file")]}
 # What a key takes beside the form that it is stored in. A key with a validator named _read_file takes a table's file.
 ALSO = {("Weld", "path"): FILE, ("Weld", "bead"): {"type": "integer", "minimum": 1}, ("Load", "sequence"): QUANTITIES}
 ALSO |= {("Weld", "beads"): {"type": "array", "items": {"type": ["integer", "string"], "minimum": 1}}}
+ALSO |= {("Tack", "bead"): ALSO["Weld", "bead"]}
 ALSO |= {("SpotForces", name): FILE for name in ("table", "welds", "history")}
 ALSO |= {("Residual", "points"): FILE, ("GrowthTest", "records"): FILE}
 ALSO |= {("Material", name): {"type": "boolean"} for name in ("phases", "softening")}

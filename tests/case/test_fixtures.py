@@ -5,7 +5,9 @@ import pytest
 from joints import ELASTIC, LAP, PIPE, PLAIN, TEE, V, case_of, weld
 
 import weldsim
+from weldsim.case.build.weld import plan_process
 from weldsim.case.checks.statics import Hold, both_ways, friction_cone, hull_of, motion_under
+from weldsim.case.estimates import cost_of
 from weldsim.case.preview import preview
 
 WEIGHT = 7900e-9 * 9.80665 * 100 * 40 * 10  # N, of the block
@@ -173,6 +175,8 @@ CRACK = {"crack": {"kind": "through", "a": 5}, "load": {"ratio": 0, "stress": 50
 SECTION = {"solver": {"model": "section"}}
 BARE = {"gravity": False, "supports": {}}
 REFUSED = [
+    (block(gravity=9.81), "environment.gravity: is 9.81; give true"),
+    (block(gravity=[0, 0, 0]), "environment.gravity: is [0, 0, 0]; give true"),
     (supported(box=[[0, -20, -0.5], [100, 20, -0.5]]), "give gap = 0.5 if"),
     (supported(box=[[110, -20, -9], [120, 20, -1]]), "supports.table.box: does not touch the part; move it"),
     (supported(box=[[50, -20, 0], [50, 20, 0]]), "give it a width"),
@@ -241,6 +245,8 @@ def test_an_insulated_part_cools_only_while_it_lies_on_a_table_that_takes_heat()
 
 BENT = FAR_END | {"fix": "z", "preset": [0, 0, 1]}
 WARNED = [
+    (block(gravity=[0, 0, -20]), "the weight is 1 g", True),
+    (block(gravity=[0, 0, -9.81]), "the weight is 1 g", False),
     (block(**BARE, clamps={"b": BENT}), "moves the part as a rigid body", True),
     (block(**BARE, clamps=PINNED | {"b": BENT}), "moves the part as a rigid body", False),
     (block(gravity=False, supports={"t": TABLE | {"gap": -1}}), "is a shim", True),
@@ -265,3 +271,16 @@ def test_the_check_gives_the_weight_and_the_holds_of_each_stage():
     assert "at the start by the support table (no friction) and the clamp toggle (presses with 800 N, μ = 0.2)." in text
     assert 'Held from "release" by the support table (no friction).' in text
     assert '"section"' not in text
+
+
+@pytest.mark.verify
+def test_a_factorisation_is_estimated_to_take_more_time_and_memory_than_multigrid():
+    def cost(**sections):
+        process = plan_process(weldsim.load_case(block([BEAD], **sections))._definition)
+        return cost_of(process, 20_000)
+
+    plain = cost(**BARE)
+    deflecting = cost(**BARE, solver={"large_deflection": True})
+    assert plain.seconds < deflecting.seconds < cost().seconds
+    assert not plain.factors
+    assert deflecting.factors == cost().factors > 1

@@ -26,6 +26,14 @@ _SOFT = 2.5  # times as much, with filler or melting
 _TRAVELLING_SOFT = 2.8
 _LAYING = 1.5e-3  # for each element in each pass of inherent strain
 _HEAT_ONLY = 0.2  # of all those
+# With contact, weight or large deflection. These are fitted to plates of 300 to 6,500 hexahedra.
+_BY_FACTORS = 4  # times as much for an increment's iterations, each of which solves with the factors
+_FACTORISATION = 1.6e-5  # s, times the elements to the power 1.5
+_FACTORS = 1.8e-5  # GB, times the elements to the power 1.25
+_RENEWALS_IN_CONTACT = 1  # factorisations to an increment
+_RENEWALS = 0.5  # without contact
+_RENEWALS_IN_A_PASS = 4  # of inherent strain
+_BUCKLING = 12  # factorisations more, for a part that buckles
 _START = 8  # s, for the libraries, the summary and the report
 _LONG_RUN = 1200  # s on one core, from which a quicker model is worth its error
 _MANY_PASSES = 4  # in one joint, from which a section is the better of the two quick models
@@ -43,15 +51,34 @@ class Cost:
 
     seconds: float
     elements: float  # of its largest mesh
+    factors: float = 0  # GB, of a factorisation of that mesh in double precision, if it needs one
 
 
 def cost_of(process: Process, elements: float) -> Cost:
     """Return the cost of a process, whose mesher makes so many elements."""
+    cost = _iterating(process, elements)
+    if not process.is_factorised:
+        return cost
+    increments = sum(map(process.expected_increments, process.steps))
+    renewals = increments * (_RENEWALS_IN_CONTACT if process.has_contact else _RENEWALS)
+    if process.model == "inherent_strain":  # whose coupons are counted already, and whose passes take several
+        renewals += _RENEWALS_IN_A_PASS * len(process.torches)
+    else:
+        elements = cost.elements
+    renewals += _BUCKLING * process.solver.large_deflection
+    seconds = cost.seconds + renewals * _FACTORISATION * elements**1.5
+    return Cost(seconds, cost.elements, cost.factors + _FACTORS * elements**1.25)
+
+
+def _iterating(process: Process, elements: float) -> Cost:
+    """Return the cost of a process, apart from any factorisations of its whole mesh."""
     mesher = process.mesher
     increments = sum(map(process.expected_increments, process.steps))
     filler = any(isinstance(step.action, Weld) and step.action.bead for step in process.steps)
     soft = filler or any(np.isfinite(solid.solidus) for solid in process.solids)
     scale = 1 if process.solids else _HEAT_ONLY
+    if process.is_factorised:
+        scale = _BY_FACTORS
     if process.model == "section":
         assert isinstance(mesher, PrismMesher)
         return Cost(_START + scale * _SECTION * increments * len(mesher.shape.section.elements), elements)
@@ -59,7 +86,11 @@ def cost_of(process: Process, elements: float) -> Cost:
         distinct = {digest_of(each.process): each.process for each in coupons_of(process)}.values()
         costs = [cost_of(each, each.mesher.least_elements()) for each in distinct]
         laying = scale * _LAYING * elements * len(process.torches)
-        return Cost(laying + sum(each.seconds for each in costs), elements + max(each.elements for each in costs))
+        return Cost(
+            laying + sum(each.seconds for each in costs),
+            elements + max(each.elements for each in costs),
+            max(each.factors for each in costs),
+        )
     if isinstance(mesher, TravellingMesher):
         slices = [len(mesher.stations_for(index, 0.5)) - 1 for index in mesher.windows]
         quads = len(mesher.shape.section.elements)

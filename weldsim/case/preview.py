@@ -68,6 +68,7 @@ def _size_of(mesh: SolidMesh) -> str:
 def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
     """Yield a line on the size of each stage, and then one on the memory that the largest needs."""
     dofs = [0]
+    factorised = 0.0  # GB, for a weld's stress that is solved so
     if process := plan.process:
         built = None
         if (elements := int(process.mesher.least_elements())) > MOST_MESHED:
@@ -78,7 +79,10 @@ def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
             elements = len(mesh.elements)
             dofs.append(mesh.points.size)
             size = _size_of(mesh)
+        if built and process.is_factorised:  # whose cost is by the hexahedron, and a tetrahedron has fewer nodes
+            elements = min(elements, built.mesh.points.size // 13)
         cost = cost_of(process, elements)
+        factorised = cost.factors
         dofs.append(
             int(13 * cost.elements * (_SLICED_MEMORY if process.travels or process.model == "inherent_strain" else 1))
         )
@@ -124,4 +128,4 @@ def _sizes(case: Definition, plan: Plan) -> Iterator[str]:
     spectrum = plan.assessment_settings.spectrum
     if spectrum.cycles < float("inf"):
         yield f"Load: {spectrum.cycles:,.10g} cycles to a pass, down to {spectrum.ratio:.3g} of the highest load."
-    yield f"Memory: about {_BASE_MEMORY + _MEMORY_PER_DOF * max(dofs):.1f} GB on one rank."
+    yield f"Memory: about {_BASE_MEMORY + max(_MEMORY_PER_DOF * max(dofs), factorised):.1f} GB on one rank."

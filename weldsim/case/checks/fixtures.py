@@ -14,6 +14,8 @@ from weldsim.case.schema.process import ChangeClamps, Cool
 from weldsim.case.schema.torch import Weld
 from weldsim.core.arrays import Array
 
+_GRAVITIES = np.array([9.81, 9810, 32.2, 386])  # in m/s², mm/s², ft/s² and in/s²
+
 
 def holders_of(case: Definition) -> dict[str, Clamp | Support]:
     """Return every clamp and every support, by its key."""
@@ -155,16 +157,30 @@ def has_chill(case: Definition, index: int) -> bool:
 
 
 def fixture_warnings(case: Definition) -> Iterator[str]:
-    """Yield a warning for each step that releases nothing, and for contact that the heat alone cannot know."""
+    """Yield a warning for a gravity that is given a size, a release of nothing, and contact that is only assumed."""
+    if isinstance(gravity := case.environment and case.environment.gravity, tuple):
+        size = float(np.linalg.norm(gravity))
+        if size >= 2 and not np.isclose(size, _GRAVITIES, rtol=0.03).any():
+            yield f"environment.gravity is only a direction. Its length of {size:.3g} is unused: the weight is 1 g."
     holding = holding_clamps(case)
     for index, step in enumerate(case.steps):
         if isinstance(step, ChangeClamps) and step.kind == "release" and not (holding[index] or step.supports):
             yield f"steps[{index}] is a release, and no clamp holds by then, so it does nothing."
-    chills = ", ".join(key for key, each in pushers_of(case).items() if each.conductance)
-    if chills and not case.solves_stress:
+    if not case.solves_stress and (chills := _chills(case)):
         yield f"With no stress solved, the part is taken to touch {chills} all over, and so may cool too fast."
-    elif chills and case.calibrate:
+    elif case.calibrate:
+        yield from calibration_warnings(case)
+
+
+def calibration_warnings(case: Definition) -> Iterator[str]:
+    """Yield a warning if a fit takes the part to touch what it may lift off."""
+    if case.solves_stress and (chills := _chills(case)):
         yield (
             f"`weldsim calibrate` solves the heat alone, and takes the part to touch {chills} all over. Where it lifts "
             "off, a run is hotter than the fit."
         )
+
+
+def _chills(case: Definition) -> str:
+    """Return the keys of the supports and the pressing clamps that take heat."""
+    return ", ".join(key for key, each in pushers_of(case).items() if each.conductance)

@@ -137,6 +137,10 @@ def _process(case: Definition) -> Iterator[Gauge]:
         yield f"backing.{name}.conductance", backing.conductance, "W/(m² K)", 30, np.inf
     for key, holder in holders_of(case).items():
         yield f"{key}.conductance", holder.conductance or 0, "W/(m² K)", 30, np.inf
+    for name, clamp in case.clamps.items():
+        yield f"clamps.{name}.preset", max(map(abs, clamp.preset or (0,))), "mm", 0.002, 200
+    for name, tack in case.tacks.items():
+        yield f"The least side of tacks.{name}.box", float(np.ptp(tack.box or [[0]], axis=0).min()), "mm", 0.2, np.inf
     yield from dict.fromkeys(
         gauge for each in passes_of(case) for gauge in _pass(f"steps[{each.case_index}]", each.weld)
     )

@@ -52,12 +52,12 @@ def _path_errors(process: Process, prism: Prism) -> Iterator[ErrorMessage]:
 
 
 def _section_errors(case: Definition, process: Process, prism: Prism) -> Iterator[ErrorMessage]:
-    yield from _path_errors(process, prism)
     if keys := fixturing_keys(case):
         yield from (
             (key, f"needs the whole part, and the section model has none; delete it, {_OR_TRANSIENT}") for key in keys
         )
         return
+    yield from _path_errors(process, prism)
     if case.solver.method in ("multigrid", "algebraic"):
         yield "solver.method", f'is "{case.solver.method}", and a section is always factorised; delete it'
     way = "all round the pipe" if prism.round else "along most of the weld"

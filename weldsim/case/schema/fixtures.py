@@ -24,7 +24,7 @@ class Clamp(Place):
     )
     stiffness: Annotated[float, Field(gt=0, le=1e12), Unit("N/mm")] | None = Field(
         None,
-        description="Spring stiffness of the whole clamp, in each restrained direction or in that in which it presses. "
+        description="Spring stiffness of the whole clamp, in each direction that it holds or presses in. "
         "Without it, a clamp with `fix` is rigid, and one with a `force` keeps that force",
     )
     force: Annotated[float, Field(gt=0, le=1e9), Unit("N")] | None = Field(
@@ -94,6 +94,12 @@ class Support(Place):
 class Tack(Place):
     """A tack weld: filler that is there from the start, cold and free of stress."""
 
+    box: tuple[Point, ...] | None = Field(
+        None,
+        min_length=2,
+        max_length=2,
+        description="Box round the length of filler that is the tack, as two opposite corners",
+    )
     bead: BeadName | None = Field(
         None, description="Bead that the tack is a length of. Defaults to the first to be laid in its place"
     )
@@ -120,7 +126,7 @@ class Imperfection(Section):
         min_length=2,
         max_length=2,
         description="Number of half sine waves over the part along each of the other two axes, in the order x, y, z. "
-        "With 0, the shape does not vary along that axis",
+        "With 0, the shape does not vary along that axis. Defaults to [1, 0]",
     )
 
     @model_validator(mode="after")

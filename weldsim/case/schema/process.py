@@ -1,8 +1,8 @@
 """Schema of the welding process: the surroundings, the clamps and the steps."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from weldsim.case.readers.units import Unit
 from weldsim.case.schema.fields import Direction, Flag, Name, NamedStep, Point, Property, Section, Table, Temperature
@@ -28,8 +28,18 @@ class Environment(Section):
     gravity: Flag | Direction | None = Field(
         None,
         description="Whether the part has weight during the steps: true for gravity along −z, or else the direction in "
-        "which it acts",
+        "which it acts, like [0, -1, 0]. It is always 9.80665 m/s²",
     )
+
+    @field_validator("gravity", mode="wrap")
+    @classmethod
+    def _is_a_flag_or_a_direction(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(given)
+        except ValidationError:
+            raise ValueError(
+                f"is {given!r:.50}; give true for gravity along −z, or a direction in plain numbers, like [0, -1, 0]"
+            ) from None
 
 
 class Place(Section):

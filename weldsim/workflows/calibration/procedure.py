@@ -12,6 +12,7 @@ from scipy.optimize import least_squares
 from weldsim.case.build.passes import passes_of
 from weldsim.case.build.torches import torch_of
 from weldsim.case.build.weld import plan_process
+from weldsim.case.checks.fixtures import calibration_warnings
 from weldsim.case.inputs import input_files
 from weldsim.case.loader import Case, load_case
 from weldsim.case.schema.definition import Definition
@@ -69,11 +70,12 @@ def calibrate(
             on_root(comm, lambda: require_unread([Path(output) / name for name in _FILES], input_files(checked)))
             on_root(comm, lambda: require_free(Path(output), _FILES, force))
         accounts = checked._accounts
-        for warning in accounts.warnings():  # now, before the trials
+        warnings = [*accounts.warnings(), *calibration_warnings(checked._definition)]
+        for warning in warnings:  # now, before the trials
             log.info(f"Warning: {warning}")
         with naming(checked._source):
             found = _fitted(comm, checked._definition)
-        found["warnings"] = [*accounts.warnings(), *found["warnings"]]
+        found["warnings"] = [*warnings, *found["warnings"]]
         found |= {"notes": accounts.notes(), "files": accounts.summary()}
         if output is not None:
             contents = as_toml(found), json.dumps(found, indent=1, allow_nan=False) + "\n"
