@@ -19,13 +19,14 @@ _TURNED_POINTS = [2, 3, 0, 1, 6, 7, 4, 5]
 class Mirror:
     """The reflection of a half model of hexahedra in y = 0. Its `mesh` is that of the whole part.
 
-    If the mesh is not a `half`, everything passes through unchanged.
+    If the mesh is not a `half`, everything passes through unchanged. `image` has the number of each node's image.
     """
 
     def __init__(self, mesh: SolidMesh, half: bool) -> None:
         self._half = half
         self._copied = half & (mesh.points[:, 1] > 1e-9 * np.abs(mesh.points).max())
         image = np.where(self._copied, len(mesh.points) + self._copied.cumsum() - 1, np.arange(len(mesh.points)))
+        self.image: Array = image
         elements = np.vstack([mesh.elements, image[mesh.elements[:, _TURNED]]]) if half else mesh.elements
         self.mesh = SolidMesh(self.field(mesh.points), elements, mesh.curved)
 

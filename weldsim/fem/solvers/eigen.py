@@ -1,4 +1,4 @@
-"""The mode in which a stress comes nearest to buckling a body, by SLEPc.
+"""The mode in which a stress comes nearest to buckling a body.
 
 With K the positive stiffness of the metal and of what holds it, and G the geometric stiffness of the stress, the body
 is stable while the largest ratio μ in −G v = μ K v is under 1. The margin against buckling is 1 / μ.
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import eigh_tridiagonal
 
 from weldsim.core.arrays import Array
 from weldsim.core.errors import SolveError
@@ -17,6 +18,10 @@ from weldsim.core.parallel import MPI, PETSc, largest
 _BASIS = 10  # vectors, between two tests of convergence
 _MOST_RESTARTS = 40
 _SHIFT = 0.05  # of μ, so that the relative tolerance asks little of a body that is far from buckling
+_LEAST_STEPS = 10  # of Lanczos's method
+_MOST_STEPS = 300
+_RESIDUAL = 0.01  # of μ, at which that ends
+_NEGLIGIBLE = 0.01  # μ, under which the residual need be no smaller, unless the reversed stress has a μ under 1 too
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class CriticalMode:
 
 
 def critical_mode(comm: MPI.Comm, response: Callable[[Array], Array], start: Array, tolerance: float) -> CriticalMode:
-    """Collective: return the critical mode.
+    """Collective: return the critical mode, by SLEPc.
 
     Args:
         comm: The communicator.
@@ -65,6 +70,43 @@ def critical_mode(comm: MPI.Comm, response: Callable[[Array], Array], start: Arr
     highest = largest(comm, shape)
     lowest = -largest(comm, -shape)
     return CriticalMode(float(ratio), shape / (highest if highest > -0.999 * lowest else lowest))
+
+
+def lanczos(flexibility: Callable[[Array], Array], softening: Callable[[Array], Array], start: Array) -> CriticalMode:
+    """Return the critical mode on one rank, by Lanczos's method. Raise a SolveError if it does not converge.
+
+    Each vector is kept with the force that causes it, so K is never applied, and its rounding does no harm.
+
+    Args:
+        flexibility: Gives K⁻¹ f for a force f.
+        softening: Gives −G v for a motion v.
+        start: A force that holds a little of every mode.
+    """
+    motions = np.empty((_MOST_STEPS, len(start)))
+    forces = np.empty_like(motions)
+    diagonal = np.empty(_MOST_STEPS)
+    beside = np.empty(_MOST_STEPS)
+    force = start
+    motion = flexibility(force)
+    size = np.sqrt(motion @ force)
+    for step in range(_MOST_STEPS):
+        motions[step] = motion / size
+        forces[step] = force / size
+        force = softening(motions[step])
+        diagonal[step] = motions[step] @ force
+        force = force - (motions[: step + 1] @ force) @ forces[: step + 1]
+        motion = flexibility(force)
+        size = np.sqrt(max(motion @ force, 0))
+        beside[step] = size
+        scale = np.abs(diagonal[: step + 1]).max()
+        exhausted = size <= 1e-9 * scale + 1e-100
+        if step + 1 < _LEAST_STEPS and not exhausted:
+            continue
+        ratios, vectors = eigh_tridiagonal(diagonal[: step + 1], beside[:step], select="i", select_range=(step, step))
+        if exhausted or size * abs(vectors[-1, 0]) <= _RESIDUAL * max(ratios[0], _NEGLIGIBLE * min(scale, 1)):
+            shape = vectors[:, 0] @ motions[: step + 1]
+            return CriticalMode(float(ratios[0]), shape / shape[np.abs(shape).argmax()])
+    raise SolveError("no mode stands out from the others")
 
 
 def rough_motion(points: Array) -> Array:

@@ -1,0 +1,86 @@
+"""The planes of a grid over a thin-walled part, whose cells are fit for its buckling modes. Lengths are in mm."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from weldsim.core.arrays import Array
+from weldsim.mesh.walls import Walls
+
+# In thicknesses of the thinnest wall.
+COINCIDENT = 0.02  # within which two planes are one
+_NEAR = 0.3  # within which a lesser plane is left out
+_LARGEST = 20  # cell: under half the half-wave of a wall that buckles at 0.15 % strain
+_SMALLEST = 5  # into which a bay is divided
+
+_ALONG = 12  # cells along the longest side, at least
+_ACROSS = 4  # cells across a bay, at least
+_MAIN = 0.01  # share of the surface, from which a face always has its plane
+
+
+def grid_lines(walls: Walls, boxes: Sequence[Array], most_cells: int) -> list[Array]:
+    """Return the rising coordinates of the planes along each axis.
+
+    Args:
+        walls: The part's surface, which `follows_axes`.
+        boxes: The lowest and highest coordinates, (2, 3), of whatever holds the part. Their faces get planes.
+        most_cells: About how many cells the walls may have. Bays are divided less finely to keep to it.
+    """
+    thickness = walls.thickness
+    oblique = _oblique_boxes(walls)
+    stops = [_stops(walls, axis, boxes, oblique) for axis in range(3)]
+    sides = np.ptp(walls.bounds, axis=0)
+    bays = np.sort([np.diff(each).max() for each in stops])
+    size = min(sides.max() / _ALONG, _LARGEST * thickness, max(bays[1] / _ACROSS, _SMALLEST * thickness))
+    if radius := walls.frame.radius:
+        size = min(size, np.sqrt(radius * thickness))  # a cylinder's shortest half-wave is 1.7 times that
+    layers = len(stops[sides.argmin()]) - 1 if sides.min() < 1.1 * thickness else 1  # of a plain plate
+    size = max(size, np.sqrt(layers * walls.areas.sum() / 2 / most_cells))
+    return [_divided(each, size, thickness) for each in stops]
+
+
+def _stops(walls: Walls, axis: int, boxes: Sequence[Array], oblique: Array) -> Array:
+    """Return the planes that the part and what holds it call for along an axis, the more important first."""
+    thickness = walls.thickness
+    low, high = walls.bounds[:, axis]
+    if axis == 0 and walls.frame.period:
+        return np.array([low, high])
+    square = walls.square_to == axis
+    places = walls.triangles[square, :, axis].mean(axis=1)
+    _, first, plane = np.unique((places / (0.1 * COINCIDENT * thickness)).round(), True, True)
+    areas = np.bincount(plane, walls.areas[square])
+    order = np.argsort(-areas.round(6), kind="stable")
+    faces = places[first][order]
+    main = areas[order] >= _MAIN * walls.areas.sum()
+    held = [np.clip(each, low, high) for box in boxes for each in box[:, axis]]
+    kept = [low, high]
+    for wanted, gap in (([*faces[main], *held], COINCIDENT), ([*faces[~main], *oblique[..., axis].ravel()], _NEAR)):
+        for place in wanted:
+            if np.abs(np.array(kept) - place).min() > gap * thickness:
+                kept.append(place)
+    return np.sort(kept)
+
+
+def _oblique_boxes(walls: Walls) -> Array:
+    """Return the bounds, (patches, 2, 3), of each patch that is square to no axis, such as a fillet or a hole."""
+    oblique = walls.square_to < 0
+    nodes = walls.nodes[oblique]
+    if not len(nodes):
+        return np.empty((0, 2, 3))
+    links = coo_array((np.ones(nodes.size), (nodes.ravel(), np.repeat(nodes[:, 0], 3))), shape=(nodes.max() + 1,) * 2)
+    patches = connected_components(links, directed=False)[1][nodes[:, 0]]
+    corners = [walls.triangles[oblique][patches == each].reshape(-1, 3) for each in np.unique(patches)]
+    return np.array([[each.min(axis=0), each.max(axis=0)] for each in corners])
+
+
+def _divided(stops: Array, size: float, thickness: float) -> Array:
+    """Return the stops, with each bay between two divided evenly into cells of about this size, or less."""
+    lines = [stops[:1]]
+    for low, high in pairwise(stops):
+        least = min(_ACROSS, (high - low) / (_SMALLEST * thickness))
+        count = int(np.ceil(max((high - low) / size, least) - 0.01))
+        lines.append(np.linspace(low, high, max(count, 1) + 1)[1:])
+    return np.concatenate(lines)
