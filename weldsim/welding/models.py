@@ -11,6 +11,7 @@ from weldsim.core.progress import Stopwatch
 from weldsim.core.ranks import on_root
 from weldsim.fem.ownership import PetscOwner
 from weldsim.welding.inherent.simulation import InherentWelding
+from weldsim.welding.last_converged import LastConverged
 from weldsim.welding.meshers.prism import PrismMesher
 from weldsim.welding.meshers.travelling import TravellingMesher
 from weldsim.welding.model import Model
@@ -40,6 +41,8 @@ class Solver(Protocol):
     def restore(self, saved: State | None) -> list[str]: ...
 
     def outcome(self) -> WeldOutcome: ...
+
+    def last_good(self) -> LastConverged | None: ...
 
     @property
     def moment(self) -> str: ...
@@ -98,6 +101,9 @@ class _OnOneRank(PetscOwner):
 
     def outcome(self) -> WeldOutcome:
         return self.comm.bcast(self._welding and self._welding.outcome())
+
+    def last_good(self) -> LastConverged | None:
+        return self._alone(lambda: self._welding.last_good())
 
     def destroy(self) -> None:
         if self._welding:

@@ -1,7 +1,7 @@
 """Run the steps of a process, and hand over the fields at the end of each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,9 +22,11 @@ from weldsim.mesh.mirror import Mirror
 from weldsim.welding.clamp_zones import gauge_diameter, near_rigid_clamps
 from weldsim.welding.external import step_loads
 from weldsim.welding.holding import ForceLog, equilibrium_of, set_up, touches_of, whole_touches
+from weldsim.welding.last_converged import LastConverged, is_an_equilibrium, progress_in_words
 from weldsim.welding.model import Model
 from weldsim.welding.process import Cool, Furnace, Load, ModelChange, Process, Weld
 from weldsim.welding.records import EnergyBalance, FreeFaces, Snapshot, Stability, WeldOutcome
+from weldsim.welding.stability import BucklingCheck
 from weldsim.welding.thermal.interpolation import BoundedInterpolation
 from weldsim.welding.thermal_history import Increment, ThermalHistory
 
@@ -68,6 +70,7 @@ class Welding(PetscOwner):
         self._mirror: Mirror | None = None
         with clock.timing("mesh"):
             model = self._model(saved)
+            self._buckling = self._buckling_check()
         self._set_up(model)
         self._elements = comm.allreduce(len(self.domain.corners))
         self._dofs = 3 * self.domain.quadratic.index_map.size_global
@@ -80,6 +83,9 @@ class Welding(PetscOwner):
 
     def _new_model(self, likeness: State | None) -> Model:
         return Model(self.comm, self.process, likeness)
+
+    def _buckling_check(self) -> BucklingCheck:
+        return BucklingCheck(self.comm, self.process, self._mirror)
 
     def _equilibrium(self, model: Model) -> Equilibrium:
         """Return the solver of the stress on a mesh."""
@@ -139,8 +145,14 @@ class Welding(PetscOwner):
             except (SolveError, RankError) as error:
                 raise type(error)(f"{self.moment}: {error}") from None
             log.info(f"  {step.name} ends at {self.history.time:.4g} s, up to {self.history.records[-1][1]:.0f} °C")
-            yield self._snapshot(index)
+            yield self._checked(self._snapshot(index), index)
             self._at = _Place(index + 1)
+
+    def _checked(self, snapshot: Snapshot | None, index: int) -> Snapshot | None:
+        """Return the snapshot at the end of a step, with its margin against buckling if that step is checked."""
+        with self._clock.timing("stress"):
+            self._buckling.note(snapshot, index, self.model.built, self.mechanics)
+        return self._buckling.reported(snapshot)
 
     def _set_up_part(self) -> None:
         """Give the part its weight and close its first clamps, unless that has been done."""
@@ -155,14 +167,25 @@ class Welding(PetscOwner):
         if self.mechanics:
             self._forces.note(self.mechanics, self.history.time, index)
 
-    def last_good(self) -> Snapshot | None:
+    def last_good(self) -> LastConverged | None:
         """Return on rank 0 the part at the last increment that converged, after the present step has failed.
 
         Its stress and displacement are those of that increment. Its temperatures may be a little ahead of them.
         """
+        at = self._at
+        time = self.history.time if at.heated or not (self.mechanics and at.begun) else at.time
+        progress = f"at {time:.4g} s"
         if self.mechanics:
             self.mechanics.revert()
-        return self._snapshot(self._at.index, finished=False)
+            self._note_forces(at.index if at.set_up else -1)
+            progress = progress_in_words(self.process, at.index, self.mechanics, self._loads.get(at.index), time)
+        if built := self.model.built:  # a travelling mesh is not at rest
+            self._mirror = Mirror(built.mesh, built.half)
+        snapshot = self._snapshot(at.index, finished=False)
+        if not (snapshot and is_an_equilibrium(self.process, at.index, snapshot)):
+            return None
+        reached = f'in step "{snapshot.name}", {progress}' if at.set_up else "as the weight and the clamps came on"
+        return LastConverged(replace(snapshot, time=time), reached)
 
     def _size(self) -> str:
         """Return the size of the model, as words for the log."""
@@ -180,12 +203,14 @@ class Welding(PetscOwner):
         mechanics = self.mechanics
         state: State = {"place": place, "thermal": self.history.state(), "mechanical": mechanics and mechanics.state()}
         state["forces"] = np.array(self._forces.rows) if self._forces.rows else None
-        return {"mesh": self.model.likeness(), "fields": self._rank_independent.gathered(state)}
+        fields = self._rank_independent.gathered(state)
+        return {"mesh": self.model.likeness(), "fields": fields, "buckling": self._buckling.state()}
 
     def restore(self, saved: State | None) -> list[str]:
         """Take up what `state` gave, which rank 0 brings, before `run`. Return any warnings."""
         state = self._rank_independent.scattered(saved["fields"] if saved else None)
         self._at = at = _Place(**state["place"])
+        self._buckling.restore(saved.get("buckling") if saved else None)
         self.history.restore(state["thermal"], at.index)
         if self.mechanics:
             if at.strain is not None and not is_current(at.strain, self.mechanics.solid):
@@ -315,6 +340,8 @@ class Welding(PetscOwner):
                         f"no equilibrium was found near {mechanics.worst_place()} in cycle {cycle}; "
                         "the load may be beyond what the part bears, so lower it, or check the hardening"
                     ) from None
+                if self._buckling.is_due(index, cycle, level):
+                    self._buckling.note(self._snapshot(index), index, self.model.built, mechanics)
                 at.leg += 1
             at.flow.append(largest(self.domain.comm, mechanics.material_points.plastic_strain - before))
             at.leg = 0

@@ -9,7 +9,7 @@ from weldsim.case.loader import Case
 from weldsim.core.checkpointing import State
 from weldsim.core.errors import CaseError, SolveError, Stopped, WriteError
 from weldsim.core.progress import Stopwatch, logging_to
-from weldsim.core.ranks import Comm, on_root
+from weldsim.core.ranks import Comm, from_root, on_root
 from weldsim.core.roll_call import require_every_rank
 from weldsim.core.spool import spooling_to
 from weldsim.core.watchdog import guarding
@@ -17,6 +17,7 @@ from weldsim.results.store.atomic import writing
 from weldsim.results.store.contents import require_room
 from weldsim.results.store.folder import OutputFolder
 from weldsim.results.store.identity import file_digests
+from weldsim.results.store.last_converged import LAST_CONVERGED
 from weldsim.results.store.lock import locked
 from weldsim.results.store.previous_run import PreviousRun, take_over
 from weldsim.results.store.reader import Results, open_results
@@ -67,8 +68,23 @@ def session(comm: Comm, path: Path, case: Case, force: bool, resume: bool) -> It
         except SolveError as error:
             require_every_rank(comm, error)
             what = "was last saved" if isinstance(error, WriteError) else "had finished"
-            raise type(error)(f"{error}\nWhat {what} is in {path / 'results.h5'}.") from None
+            message = f"{error}\nWhat {what} is in {path / 'results.h5'}."
+            if not isinstance(error, WriteError):
+                message += from_root(comm, lambda: _last_converged(folder))
+            raise type(error)(message) from None
     heed_signals(comm, "The run had finished.")
+
+
+def _last_converged(folder: OutputFolder | None) -> str:
+    """Return a sentence on the state that a failed solve has left, if it has left one."""
+    assert folder is not None
+    with suppress(WriteError):  # the first failure is the one to report
+        if reached := folder.last_converged():
+            return (
+                f' So is the last state that converged, {reached}: it is the group "{LAST_CONVERGED}", and the last '
+                "frame of fields.xdmf."
+            )
+    return ""
 
 
 def _occupy(stack: ExitStack, path: Path, case: Case, force: bool, resume: bool) -> OutputFolder:

@@ -7,6 +7,7 @@ from weldsim.results.report.assessment_headlines import assessment_headlines
 from weldsim.results.report.checks import checks
 from weldsim.results.report.crack_headlines import crack_headlines
 from weldsim.results.report.estimates import error_text
+from weldsim.results.report.fixture_headlines import fixture_headlines
 from weldsim.results.report.inspection_headlines import inspection_headlines
 from weldsim.results.report.judgements import judgements
 from weldsim.results.report.life_headlines import life_headlines
@@ -19,6 +20,7 @@ from weldsim.results.report.weld_headlines import weld_headlines
 
 _SOURCES: tuple[Callable[[Summary], Iterable[Headline | Line]], ...] = (
     weld_headlines,
+    fixture_headlines,
     spot_headlines,
     load_headlines,
     crack_headlines,

@@ -15,7 +15,7 @@ from weldsim.results.report.statements import Line, Summary
 
 # In the order in which a checker meets them. A section that is not named here has a group of its own.
 _GROUPS = {
-    "Part": ("geometry", "misalignment"),
+    "Part": ("geometry", "imperfection", "misalignment"),
     "Flaws": ("crack", "inspection", "survey"),
     "Loads": ("load",),
     "Residual stress": ("residual",),
@@ -25,7 +25,7 @@ _GROUPS = {
     "Fatigue with no flaw": ("weld_fatigue", "classical"),
     "Spot welds": ("spots", "spot_forces", "sn_curve", "spot_tests", "notch", "modes"),
     "Material": ("material", "regions"),
-    "Process": ("environment", "clamps", "backing", "steps", "calibrate"),
+    "Process": ("environment", "supports", "clamps", "tacks", "contact", "backing", "steps", "calibrate"),
     "Outputs": ("probes", "lines"),
     "Numerical settings": ("mesh", "time", "solver"),
 }
@@ -35,7 +35,7 @@ _UNBROKEN = 32  # characters, of a key and its value that stay on one line
 _MOST_TEXTS = 12  # of a list of names
 _MOST_POINTS = 100  # of a table
 _CLAUSE_END = re.compile(r"\. |: |; |, (?:which|in place of|like|as|for|by|to|or|and|in) ")
-_ITEM = re.compile(r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|clamps|backing|lines)\.[^.]+)\.(.+)")
+_ITEM = re.compile(r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|supports|clamps|tacks|backing|lines)\.[^.]+)\.(.+)")
 
 
 @dataclass(frozen=True)

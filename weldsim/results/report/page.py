@@ -10,9 +10,12 @@ from weldsim.core import calculation
 from weldsim.results.report.assessment_figures import assessment_pictures
 from weldsim.results.report.assessment_tables import assessment_tables
 from weldsim.results.report.checks import checks
+from weldsim.results.report.contact_figures import contact_pictures
 from weldsim.results.report.crack_figures import crack_pictures
 from weldsim.results.report.estimates import error_rows, error_text
 from weldsim.results.report.extended_figures import extended_pictures, has_extended_crack
+from weldsim.results.report.fixture_headlines import fixture_tables
+from weldsim.results.report.force_figure import force_pictures
 from weldsim.results.report.hardness_figures import hardness_pictures
 from weldsim.results.report.headlines import stated, warnings
 from weldsim.results.report.inputs import idle_citations, input_groups, tabulated_inputs
@@ -21,6 +24,7 @@ from weldsim.results.report.inspection_tables import inspection_tables
 from weldsim.results.report.life_figures import life_pictures
 from weldsim.results.report.plots import Picture
 from weldsim.results.report.rendering import drawn, render
+from weldsim.results.report.shape_figures import failure_pictures
 from weldsim.results.report.solids import packed, solids
 from weldsim.results.report.spot_figures import spot_pictures
 from weldsim.results.report.statements import Line, Summary
@@ -30,6 +34,7 @@ from weldsim.results.report.verdict import counted_warnings, verdict
 from weldsim.results.report.weld_fatigue_figures import weld_fatigue_pictures
 from weldsim.results.report.weld_fatigue_tables import weld_fatigue_tables
 from weldsim.results.report.weld_figures import weld_pictures
+from weldsim.results.store.last_converged import reached_by
 from weldsim.results.store.reader import Results
 
 _SHORT_HASH = 16  # digits
@@ -40,7 +45,10 @@ def _crack_pictures(results: Results) -> Iterable[Picture]:
 
 
 _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
+    failure_pictures,
     weld_pictures,
+    force_pictures,
+    contact_pictures,
     hardness_pictures,
     spot_pictures,
     _crack_pictures,
@@ -50,7 +58,7 @@ _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     inspection_pictures,
     weld_fatigue_pictures,
 )
-_TABLES = (inspection_tables, assessment_tables, weld_fatigue_tables)
+_TABLES = (inspection_tables, assessment_tables, weld_fatigue_tables, fixture_tables)
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -78,7 +86,7 @@ def report_page(results: Results) -> bytes:
         summary=summary,
         case=case,
         version=summary.get("weldsim"),
-        verdict=verdict(summary, results.steps),
+        verdict=verdict(summary, results.steps, reached_by(results)),
         warnings=warnings(summary),
         warned=counted_warnings(len(warnings(summary))),
         groups=input_groups(case, summary),

@@ -31,13 +31,15 @@ class Opening:
         return {name: each for name, each in self.headlines.items() if name == "Life" and not has_flaw}
 
 
-def verdict(summary: Summary, steps: list[str]) -> Opening:
+def verdict(summary: Summary, steps: list[str], failed: str = "") -> Opening:
     """Return the opening of a run's report. `steps` are those that have finished.
 
-    Without a verdict in the summary it states results alone, and never calls a part safe.
+    `failed` says how far a solve that failed had come. Without a verdict in the summary the opening states results
+    alone, and never calls a part safe.
     """
     if "warnings" not in summary:
         reached = f'The last step to finish was "{steps[-1]}". ' if steps else ""
+        reached += f"A solve failed, and last converged {failed}. " if failed else ""
         detail = f"{reached}What follows goes only as far as it came, with no checks or warnings. See run.log."
         status = "The run has not finished, and has no final result."
         return Opening("bad", status, alarms=[status], detail=detail)

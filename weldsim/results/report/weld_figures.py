@@ -16,6 +16,7 @@ from weldsim.results.report.etched_section import EtchedSection
 from weldsim.results.report.macrograph import macrograph
 from weldsim.results.report.metal_maps import metal_maps
 from weldsim.results.report.plots import Drawing, Picture, finished, new_axes
+from weldsim.results.report.shape_figures import shape_pictures
 from weldsim.results.report.weld_section import section_picture
 from weldsim.results.report.welded_part import WeldedPart
 from weldsim.results.store.reader import Results
@@ -23,7 +24,7 @@ from weldsim.results.summaries.axes import Cuts, forwards, unit
 
 
 def weld_pictures(results: Results) -> Iterator[Picture]:
-    """Yield the figures of the thermal cycles, the weld's section and the residual stress."""
+    """Yield the figures of the thermal cycles, the weld's section, the residual stress and the shape."""
     if not results.steps:
         return
     has_cycles = results.case.get("solver", {}).get("model") != "inherent_strain"
@@ -37,6 +38,7 @@ def weld_pictures(results: Results) -> Iterator[Picture]:
     if f"steps/{results.steps[0]}/stress" in results.names:
         yield from _stress_profiles(results, part)
         yield from (_line(results, name, line) for name, line in results.case.get("lines", {}).items())
+        yield from shape_pictures(results, part)
 
 
 def metal_drawings(run: ChangedMetal, part: WeldedPart) -> Iterator[Drawing]:

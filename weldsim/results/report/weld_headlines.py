@@ -133,6 +133,8 @@ def _distortion(summary: Summary) -> Iterator[Headline]:
         numbers.append(angle.unless_nil(summary))
         if numbers[-1].shown:
             text += f", and {angle.rounded(summary)}° of angular distortion"
+    if "imperfection_mm" in residual:
+        text += f", with the imperfection of {abs(residual['imperfection_mm']):g} mm included"
     if "axes" not in residual:
         text += "; by release 0.1.0, along z and with molten metal, so run the case again"
     yield Headline("Distortion", text, tuple(numbers), WELD, kind=way)

@@ -13,6 +13,7 @@ from weldsim.results.store.amending import write_summary
 from weldsim.results.store.archive import CHECKPOINT, write_run_state
 from weldsim.results.store.atomic import replacing, writing
 from weldsim.results.store.identity import reannotated
+from weldsim.results.store.last_converged import LAST_CONVERGED, reached_by
 from weldsim.results.store.previous_run import PreviousRun
 from weldsim.results.store.reader import Results, open_results
 from weldsim.results.store.recorder import Recorder, case_datasets
@@ -35,6 +36,8 @@ class OutputFolder:
             self._writer.begin(case.to_dict(), digests)
         elif earlier.restated:
             self._restate(case)
+        if earlier.saved and reached_by(open_results(path)):  # the solve that failed is now tried again
+            self._writer.drop(LAST_CONVERGED)
 
     def _restate(self, case: Case) -> None:
         """Give the earlier run's results the title block, the citations and the hashes that its case has now."""
@@ -62,8 +65,13 @@ class OutputFolder:
         self._writer.commit()
         results = open_results(self.path)
         self._write_tables(results, self.recorder.summary)
-        if results.steps:
+        if results.steps or reached_by(results):
             self._write_fields(results)
+
+    def last_converged(self) -> str:
+        """Keep what has been written, and return how far a solve that failed had come, or "" if that is not in it."""
+        self._writer.commit()
+        return reached_by(open_results(self.path))
 
     def publish(self) -> Results:
         """Write the files that are made from a complete results.h5, unless an earlier run has, and return it."""

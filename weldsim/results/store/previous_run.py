@@ -14,6 +14,7 @@ from weldsim.results.store.archive import CHECKPOINT, read_run_state
 from weldsim.results.store.atomic import draft_of, writing
 from weldsim.results.store.contents import left_by_run, written_by
 from weldsim.results.store.identity import differences, file_digests, reannotated
+from weldsim.results.store.last_converged import LAST_CONVERGED
 from weldsim.results.store.reader import Results, open_results
 from weldsim.results.store.writer import origin_of
 
@@ -80,7 +81,7 @@ def _resumable(path: Path, case: Case, digests: Mapping[str, str]) -> PreviousRu
         problem = str(error).rpartition(";")[0]
         raise CaseError(f"{problem}, so it cannot be resumed; add --force to start again") from None
     has_checkpoint = (path / CHECKPOINT).exists()
-    if results.names == ["case"] and not has_checkpoint:
+    if {name.partition("/")[0] for name in results.names} <= {"case", LAST_CONVERGED} and not has_checkpoint:
         return PreviousRun()  # it came to nothing, perhaps for a fault in the case that has since been put right
     run, digests_before = origin_of(path / "results.h5")
     if found := differences(results.case, digests_before, case.to_dict(), digests):

@@ -3,7 +3,8 @@
 import json
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +41,26 @@ class ResultsWriter:
 
     def write(self, datasets: Datasets) -> None:
         """Add datasets to the draft, in place of any of the same names."""
+        with self._editing() as file:
+            for path, (values, units) in datasets.items():
+                if path in file:
+                    del file[path]
+                file.create_dataset(path, data=values).attrs["units"] = units
+
+    def drop(self, group: str) -> None:
+        """Take a group out of the draft."""
+        with self._editing() as file:
+            del file[group]
+
+    @contextmanager
+    def _editing(self) -> Iterator[Any]:
         drafted = self._drafted
         self._drafted = False  # a draft that a write has failed in is never committed
         with writing(self._path, self._draft):
             if not drafted:
                 shutil.copy(self._path, self._draft)
             with hdf5(self._draft, "r+") as file:
-                for path, (values, units) in datasets.items():
-                    if path in file:
-                        del file[path]
-                    file.create_dataset(path, data=values).attrs["units"] = units
+                yield file
         self._drafted = True
 
     def commit(self) -> None:

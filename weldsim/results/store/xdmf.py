@@ -10,7 +10,7 @@ from weldsim.core.spool import by_blocks
 from weldsim.results.store.atomic import hdf5
 from weldsim.results.store.reader import Results
 
-_NOT_FIELDS = {"time", "present", "index", "points", "cells", "point_stress", "balanced_stress"}
+_NOT_FIELDS = {"time", "present", "index", "points", "cells", "point_stress", "balanced_stress", "reached"}
 _FIRST_MODELS = ("joint/model", "notch/model", "crack/initial", "modes/model")  # any other follows, by name
 _TOPOLOGIES = {20: "Hexahedron_20", 10: "Tetrahedron_10"}
 
@@ -74,7 +74,7 @@ def _models(results: Results) -> list[str]:
 def _fields(results: Results, group: str) -> dict[str, Array]:
     """Return a group's nodal fields, with a stress as its six components and its von Mises stress."""
     names = [name.removeprefix(f"{group}/") for name in results.names if name.startswith(f"{group}/")]
-    fields = {name: results.array(f"{group}/{name}") for name in names if name not in _NOT_FIELDS}
+    fields = {name: results.array(f"{group}/{name}") for name in names if name not in _NOT_FIELDS and "/" not in name}
     if (stress := fields.pop("stress", None)) is not None:
         # Scalars, because XDMF and ParaView disagree on the order of a tensor's components.
         fields |= {f"stress_{name}": values for name, values in zip(COMPONENTS, stress.T, strict=True)}

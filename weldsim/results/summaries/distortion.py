@@ -25,8 +25,11 @@ def largest_displacement(parent: ParentMetal, displacement: Array) -> float:
     return float(sizes.max()) if len(sizes) else np.nan
 
 
-def distortion(parent: ParentMetal, axes: Axes | None, displacement: Array) -> dict[str, Any]:
-    """Return the measures that the part has, by their keys in the summary. `unmeasured` says why any is missing."""
+def distortion(parent: ParentMetal, axes: Axes | None, displacement: Array, finite: bool = False) -> dict[str, Any]:
+    """Return the measures that the part has, by their keys in the summary. `unmeasured` says why any is missing.
+
+    The rotations are `finite` in large deflection, and otherwise linear in the displacement.
+    """
     if not len(parent.nodes):
         return {"out_of_plane_mm": None, "unmeasured": "all of the metal has melted, or is filler"}
     if axes is None:
@@ -35,7 +38,7 @@ def distortion(parent: ParentMetal, axes: Axes | None, displacement: Array) -> d
         by_blocks(lambda points, motion: (motion * axes.normals(points)).sum(axis=1), parent.mesh.points, displacement)
     )
     found: dict[str, Any] = {"out_of_plane_mm": float(np.ptp(heights))}
-    found |= axes.distortion(_Deformation(parent, _without_rigid_motion(parent, displacement)))
+    found |= axes.distortion(_Deformation(parent, _without_rigid_motion(parent, displacement, finite), finite))
     if "unmeasured" not in found and np.isnan(list(found.values())).any():
         found["unmeasured"] = "the rest needs ends that are square to the weld, and solid metal beside it"
     return found
@@ -47,6 +50,7 @@ class _Deformation:
 
     parent: ParentMetal
     displacement: Array
+    finite: bool  # whether its rotations are
 
     def shortening(self, direction: Array) -> float:
         """Return how much the two end faces that are square to a direction have closed, in mm."""
@@ -54,7 +58,7 @@ class _Deformation:
 
     def fold(self, normal: Array, seam: Seam) -> dict[str, float]:
         """Return the angular distortion, in degrees, and the transverse shrinkage, in mm."""
-        return _fold(self.parent, normal, seam, self.displacement)
+        return _fold(self.parent, normal, seam, self.displacement, self.finite)
 
     def radial_shrinkage(self, pipe: PipeAxes) -> float:
         """Return the inward motion of the wall beside a girth weld, in mm."""
@@ -78,7 +82,7 @@ class _Moments:
         self.with_motion = means[1:, 4:] - np.outer(self.centroid, self.motion)
 
 
-def _without_rigid_motion(parent: ParentMetal, displacement: Array) -> Array:
+def _without_rigid_motion(parent: ParentMetal, displacement: Array, finite: bool) -> Array:
     """Take off the rigid-body motion that fits the parent metal best, which means over unlike areas would show."""
     nodes = parent.mesh.points
     origin = nodes.mean(axis=0)
@@ -86,9 +90,16 @@ def _without_rigid_motion(parent: ParentMetal, displacement: Array) -> Array:
     mean = _Moments((weights, points - origin, motion) for weights, points, motion in blocks)
     if not mean.weight:
         return displacement
+    centroid = origin + mean.centroid
+    if finite:
+        # Kabsch's rotation. A linear one of θ would leave a false strain of −θ²/2.
+        left, _, right = np.linalg.svd(mean.spread + mean.with_motion)
+        back = right.T @ np.diag([1, 1, np.linalg.det(left @ right)]) @ left.T
+        return by_blocks(
+            lambda at, motion: (at - centroid + motion - mean.motion) @ back - (at - centroid), nodes, displacement
+        )
     turning = (mean.with_motion - mean.with_motion.T)[[1, 2, 0], [2, 0, 1]]
     rotation = np.linalg.solve(np.trace(mean.spread) * np.eye(3) - mean.spread, turning)
-    centroid = origin + mean.centroid
     return by_blocks(lambda at, motion: motion - mean.motion - np.cross(rotation, at - centroid), nodes, displacement)
 
 
@@ -97,7 +108,7 @@ def _window(beyond: Array) -> Array:
     return (0.5 + 5 * beyond).clip(0, 1)
 
 
-def _fold(parent: ParentMetal, normal: Array, seam: Seam, displacement: Array) -> dict[str, float]:
+def _fold(parent: ParentMetal, normal: Array, seam: Seam, displacement: Array, finite: bool) -> dict[str, float]:
     """Return the angular distortion and the transverse shrinkage, from a linear fit to the motion of each side."""
     frame = np.array([seam.longitudinal, seam.transverse, normal]).T
     nodes = by_blocks(lambda points: (points - seam.point) @ frame, parent.mesh.points)
@@ -109,7 +120,7 @@ def _fold(parent: ParentMetal, normal: Array, seam: Seam, displacement: Array) -
         if not (mean := _side(parent, nodes, motion, side)):
             return {"angular_distortion_deg": np.nan, "transverse_shrinkage_mm": np.nan}
         gradient = np.linalg.lstsq(mean.spread, mean.with_motion)[0]
-        slopes.append(gradient[1, 2])
+        slopes.append(np.arctan2(gradient[1, 2], 1 + gradient[1, 1]) if finite else gradient[1, 2])
         shifts.append(mean.motion[1] - gradient[0, 1] * mean.centroid[0])
         levels.append(mean.centroid[2])
     tilt = np.mean(slopes) * (levels[0] - levels[1])  # what the turn of a lap joint adds, whose plates are not level

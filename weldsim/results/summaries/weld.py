@@ -12,7 +12,9 @@ from weldsim.core.outcome import Summary
 from weldsim.core.spool import by_blocks, rows_of
 from weldsim.mesh.locate import sample
 from weldsim.results.summaries.axes import Axes, Direction, part_axes
+from weldsim.results.summaries.buckling import least_margin, step_buckling
 from weldsim.results.summaries.distortion import distortion, largest_displacement
+from weldsim.results.summaries.fixtures import fixtures_summary
 from weldsim.results.summaries.gauge import Component, Gauge
 from weldsim.results.summaries.hardness import step_hardness
 from weldsim.results.summaries.metal_zones import MetalZones
@@ -55,6 +57,7 @@ def step_summary(process: Process, snapshot: Snapshot, outcome: WeldOutcome) -> 
         step["max_displacement_mm"] = largest_displacement(parent_metal(process, snapshot), fields["displacement"])
         step["out_of_balance"] = snapshot.out_of_balance
         step |= _free_faces(snapshot)
+        step |= fixtures_summary(process, snapshot, outcome.forces)
         sampled = (sample(metal, fields[name], points) for name in ("stress", "displacement", "plastic_strain"))
         for probe, stress, displacement, plastic in zip(probes.values(), *sampled, strict=True):
             probe["stress_MPa"] = dict(zip(COMPONENTS, stress, strict=True))
@@ -62,6 +65,14 @@ def step_summary(process: Process, snapshot: Snapshot, outcome: WeldOutcome) -> 
             probe["displacement_mm"] = dict(zip("xyz", displacement, strict=True))
             probe["plastic_strain"] = max(plastic, 0)
     return step | {"probes": probes}
+
+
+def buckling_summary(process: Process, measures: Measures, snapshot: Snapshot) -> Summary:
+    """Return a step's section `buckling`, or nothing if its stability was not tested."""
+    if snapshot.stability is None:
+        return {}
+    axes = part_axes(measures, parent_metal(process, snapshot), list(process.torches.values()))
+    return {"buckling": step_buckling(snapshot, axes)}
 
 
 def zones_summary(material: Material, snapshot: Snapshot, torch: Torch) -> Summary:
@@ -88,13 +99,15 @@ def weld_summary(process: Process, measures: Measures, last: Snapshot, outcome: 
         summary["energy"] = {f"{name}_J": joules for name, joules in asdict(energy).items()} | {"error": energy.error}
     summary["steps"] = steps
     if process.solid:
+        summary |= least_margin(steps, process.solver.large_deflection)
         stress = last.fields["stress"]
+        bears_on_itself = "contact" in last.touches and last.touches["contact"].pressures.any()  # even across a cut
         in_metal = rows_of(stress, nodes)
         summary["residual"] = {
             "max_stress_MPa": dict(zip(COMPONENTS, in_metal.max(axis=0), strict=True)),
             "min_stress_MPa": dict(zip(COMPONENTS, in_metal.min(axis=0), strict=True)),
             "imbalance": imbalance(metal, stress, 0.01 * process.solid.stress_scale)
-            if process.ends_free and measures.imbalance
+            if process.ends_free and measures.imbalance and not bears_on_itself
             else None,
         }
         summary["residual"] |= _free_faces(last)
@@ -104,7 +117,9 @@ def weld_summary(process: Process, measures: Measures, last: Snapshot, outcome: 
         summary["residual"] |= _gauged(process, last, axes)
         if measures.region:
             parent = parent_metal(process, replace(last, present=last.present & last.regions[measures.region]))
-        summary["residual"] |= distortion(parent, axes, last.fields["displacement"])
+        summary["residual"] |= distortion(parent, axes, last.fields["displacement"], process.solver.large_deflection)
+        if imperfection := process.fixturing.imperfection:
+            summary["residual"]["imperfection_mm"] = imperfection.amplitude
     return summary | {"work": outcome.counts}
 
 

@@ -16,6 +16,8 @@ from weldsim.materials.phases import PHASES
 from weldsim.mesh.locate import locate
 from weldsim.mesh.measures import box_distances, wall_thickness
 from weldsim.results.summaries import tolerances
+from weldsim.results.summaries.buckling import buckling_warnings
+from weldsim.results.summaries.fixture_warnings import supported_crack_warnings
 from weldsim.welding.process import Process
 from weldsim.welding.records import Snapshot
 
@@ -57,14 +59,20 @@ def weld_warnings(case: Definition, process: Process, last: Snapshot, summary: S
             bending = summary["steps"][last.name]["max_displacement_mm"]
             if process.torches:
                 yield f"Distortion is not measured, as {residual['unmeasured']}. Read it at probes outside the weld."
-        if bending > thickness:
-            yield "The part bends by more than its thickness. Small-strain theory misses buckling and membrane action."
+        if bending > thickness and not process.solver.large_deflection:
+            yield (
+                "The part bends by more than its thickness, and small deflection misses buckling and membrane action. "
+                "Set solver.large_deflection = true."
+            )
+        yield from buckling_warnings(summary)
     if process.solid:
         yield from _phase_warnings(case, summary)
         yield from _shallow_crack_warnings(case, process, last)
     warmest = np.abs(last.fields["temperature"][last.metal.elements] - process.surroundings.temperature).max()
     if case.has_flaws and warmest > WARM:
         yield f"The crack is cut while the part is up to {warmest:.0f} K from ambient. End with a cool step."
+    if case.has_flaws:
+        yield from supported_crack_warnings(process, last)
 
 
 def _phase_warnings(case: Definition, summary: Summary) -> Iterator[str]:

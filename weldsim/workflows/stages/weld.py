@@ -3,27 +3,32 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from weldsim.case.build.joint import joint_of
 from weldsim.case.joints.base import Measures
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.material import Material
 from weldsim.case.schema.outputs import Line
-from weldsim.core.errors import during
+from weldsim.core.errors import SolveError, during
 from weldsim.core.outcome import Outcome, Summary
 from weldsim.fracture.transfer import NodalStress
+from weldsim.results.summaries.fixture_warnings import lost_force_warnings, note_sliding
 from weldsim.results.summaries.hardness import hardness_outcome
 from weldsim.results.summaries.lines import line_hardness, line_outcome
 from weldsim.results.summaries.metal_zones import MetalZones
 from weldsim.results.summaries.passes import pass_record, passes_outcome
 from weldsim.results.summaries.sections import section_frame
-from weldsim.results.summaries.weld import step_summary, weld_summary, zones_summary
-from weldsim.results.summaries.weld_datasets import step_datasets
+from weldsim.results.summaries.weld import buckling_summary, step_summary, weld_summary, zones_summary
+from weldsim.results.summaries.weld_datasets import last_converged_datasets, step_datasets
 from weldsim.results.summaries.weld_warnings import weld_warnings
 from weldsim.welding.process import Furnace, ModelChange, Process, Step, Weld
 from weldsim.welding.records import Snapshot, WeldOutcome
 from weldsim.workflows.stages.preheat import least_preheat
 from weldsim.workflows.stages.runtime import Runtime, Stage
+
+if TYPE_CHECKING:
+    from weldsim.welding.models import Solver
 
 
 @dataclass(frozen=True)
@@ -63,20 +68,52 @@ def weld(inputs: WeldInputs, runtime: Runtime) -> Stage[NodalStress | None]:
     checkpointer.pause()
     steps = checkpointer.recall("steps") or {}
     records = checkpointer.recall("passes") or {}
+    slides = checkpointer.recall("slides") or {}
     saved = checkpointer.take("welding")
     with welding_of(runtime.comm, inputs.process, runtime.clock, saved, runtime.on_root) as welding:
         if runtime.comm.bcast(saved is not None):
             yield Outcome(warnings=welding.restore(saved))
         del saved
         snapshot = None
-        for snapshot in welding.run(lambda: checkpointer.offer("welding", welding.state)):
+        snapshots = welding.run(lambda: checkpointer.offer("welding", welding.state))
+        while True:
+            try:
+                snapshot = next(snapshots)
+            except StopIteration:
+                break
+            except SolveError as error:
+                if type(error) is SolveError:  # which every rank has, or the solver would have raised a RankError
+                    with during(f"{error}\nIts last converged state is not kept"):
+                        yield _last_converged(inputs.process, welding, runtime)
+                raise
             with during(welding.moment):
                 yield from _step(inputs, steps, records, snapshot, welding.outcome(), runtime)
+                yield runtime.outcome(partial(_sliding, inputs.process, slides, snapshot))
+            checkpointer.keep("slides", slides)
             checkpointer.keep("steps", steps)
             checkpointer.keep("passes", records)
     checkpointer.keep("weld", {})
     yield from inputs.preheat(steps, runtime)
     return NodalStress(snapshot.metal, snapshot.fields["stress"]) if snapshot and inputs.process.solid else None
+
+
+def _last_converged(process: Process, welding: "Solver", runtime: Runtime) -> Outcome:
+    """Collective: return the datasets of the last increment that converged before the solve failed."""
+    last = welding.last_good()
+    forces = welding.outcome().forces
+    return runtime.outcome(
+        lambda: (
+            Outcome(datasets=last_converged_datasets(process, last.snapshot, last.reached, forces)) if last else None
+        )
+    )
+
+
+def _sliding(process: Process, slides: Summary, snapshot: Snapshot | None) -> Outcome:
+    """Add to `slides` what has slid far in a step. The last step brings the warnings of the worst."""
+    assert snapshot is not None
+    note_sliding(slides, snapshot)
+    is_last = snapshot.name == process.steps[-1].name
+    return Outcome(warnings=[each["warning"] for each in slides.values() if is_last])
 
 
 def _step(
@@ -100,7 +137,7 @@ def _position(process: Process, snapshot: Snapshot) -> int:
 def _fields(process: Process, index: int, snapshot: Snapshot, history: WeldOutcome) -> Outcome:
     """Return the datasets of a step, if it is stored. `index` counts the stored steps."""
     stored = process.steps[_position(process, snapshot)].stored
-    return Outcome(datasets=step_datasets(index, snapshot, history) if stored else {})
+    return Outcome(datasets=step_datasets(process, index, snapshot, history) if stored else {})
 
 
 def _ends_pass(step: Step) -> bool:
@@ -119,7 +156,9 @@ def _summarise(
     process = inputs.process
     position = _position(process, snapshot)
     if process.steps[position].stored:
-        steps[snapshot.name] = step_summary(process, snapshot, history)
+        steps[snapshot.name] = step_summary(process, snapshot, history) | buckling_summary(
+            process, inputs.measures, snapshot
+        )
     ahead = process.steps[position + 1 :]
     passes = [(step.name, step.action) for step in process.steps[: position + 1] if isinstance(step.action, Weld)]
     outcome = Outcome()
@@ -141,6 +180,7 @@ def _summarise(
         return outcome
     summary = weld_summary(process, inputs.measures, snapshot, history, steps)
     outcome += Outcome(summary, warnings=list(inputs.warnings(snapshot, summary))) + inputs.passes(records)
+    outcome += Outcome(warnings=list(lost_force_warnings(process, history.forces)))
     outcome += inputs.hardness(snapshot, steps)
     if passes and inputs.material.melting:
         frame = section_frame(list(process.torches.values()), snapshot.mesh)
