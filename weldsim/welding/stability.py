@@ -36,9 +36,9 @@ SLENDER = 30  # walls in the longest side, beyond which a part is slender
 
 _MOST_CELLS = (130, 1500)  # of the grid, in the least and in the greatest run
 _MOST_DOFS = 150_000  # of a part's own mesh, if it has to be factorised
-_WORK_PER_CELL = 300  # of the run, in elements times increments, that pays for one cell of one check
+_WORK_PER_CELL = 120  # of the run, in elements times increments, that pays for one cell of one check
 _ELEMENTS_PER_CELL = 20  # of the part, whose stress costs as much to carry over as one cell does to solve
-_LEAST_CHECKS = 2
+_LEAST_CHECKS = 3
 _LEAST_RATIO = 1e-7  # of the stress to that which buckles, under which the margin counts as infinite
 
 

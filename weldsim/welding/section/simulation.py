@@ -21,6 +21,7 @@ from weldsim.welding.section.flattening import flattened, weld_ends
 from weldsim.welding.section.model import SectionModel
 from weldsim.welding.section.operator import SectionOperator
 from weldsim.welding.simulation import Welding
+from weldsim.welding.stability import BucklingCheck
 from weldsim.welding.thermal.cooling import COOLING_CURVE
 
 _LAG = 6  # iterations that cost about as much as a factorisation
@@ -36,10 +37,11 @@ class SectionWelding(Welding):
         self._stations = process.mesher.stations
         self._ends = weld_ends(process, self._prism)
         self._nominal = sum(torch.energy for torch in process.torches.values())
-        super().__init__(MPI.COMM_SELF, flattened(process, self._prism, self._ends), clock, saved)
+        self._unflattened = process
         with clock.timing("mesh"):
             self._swept = process.mesher.build()
             self._swept_mirror = Mirror(self._swept.mesh, self._prism.half)
+        super().__init__(MPI.COMM_SELF, flattened(process, self._prism, self._ends), clock, saved)
         self._dofs = 2 * self.domain.quadratic.count
 
     def _model(self, saved: State | None) -> Model:
@@ -48,6 +50,9 @@ class SectionWelding(Welding):
             require_likeness(model.likeness(), saved["mesh"])
         self._mirror = Mirror(model.built.mesh, self._prism.half) if model.built else None
         return model
+
+    def _buckling_check(self) -> BucklingCheck:
+        return BucklingCheck(self.comm, self._unflattened, self._swept_mirror, self._swept)
 
     def _equilibrium(self, model: Model) -> Equilibrium:
         assert isinstance(model, SectionModel)
