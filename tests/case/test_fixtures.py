@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from imported_files import BAR_SCRIPT
 from joints import ELASTIC, LAP, PIPE, PLAIN, TEE, V, case_of, weld
+from support import STEEL
 
 import weldsim
 from weldsim.case.build.weld import plan_process
@@ -259,6 +261,7 @@ WARNED = [
 ]
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize(("case", "words", "warns"), WARNED, ids=[words[:30] for _, words, _ in WARNED])
 def test_what_moves_or_bends_nothing_is_warned_of(case, words, warns):
     assert (words in said(case)) == warns
@@ -284,3 +287,33 @@ def test_a_factorisation_is_estimated_to_take_more_time_and_memory_than_multigri
     assert plain.seconds < deflecting.seconds < cost().seconds
     assert not plain.factors
     assert deflecting.factors == cost().factors > 1
+
+
+@pytest.mark.verify
+def test_opposed_stops_that_stay_under_a_crack_are_warned_of():
+    assert "may still grip" in said(block(**CRACK, supports={"table": TABLE, "a": END, "b": FAR_END}))
+    assert "may still grip" not in said(block(**CRACK, supports={"table": TABLE, "a": END}))
+
+
+@pytest.mark.verify
+def test_a_fit_of_the_heat_alone_says_that_it_takes_the_table_to_touch_all_over():
+    torch = weld(path=[[4, 0, 3], [26, 0, 3]], power=900, source={"kind": "friedman", "radius": 5})
+    table = {"box": [[0, -20, 0], [30, 20, 0]], "conductance": 500}
+    case = block([torch], geometry=[30, 40, 3], supports={"table": table}, solver={"large_deflection": True})
+    found = weldsim.calibrate(case | {"material": STEEL, "calibrate": {"width": 5, "vary": ["efficiency"]}})
+    assert found["misses"]["width_mm"] < 0.1
+    assert "takes the part to touch supports.table all over" in found["warnings"][0]
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("elements", ["hexahedra", "tetrahedra"])
+def test_an_imported_bar_stands_on_a_group_of_faces_until_it_leans_beyond_them(tmp_path, elements):
+    script = BAR_SCRIPT if elements == "hexahedra" else BAR_SCRIPT.replace(" Recombine;", "")
+    (tmp_path / "a.geo").write_text(script)
+
+    def leaning(tangent):
+        geometry = {"kind": "mesh", "file": str(tmp_path / "a.geo")}
+        return block([WARM], [-1, 0, tangent], geometry, supports={"floor": {"group": "fix", "friction": 1}}, mesh={})
+
+    assert not refusal(leaning(0.499))  # it is 20 mm high and 10 mm wide
+    assert "tips or turns about the line along y at x = 0, z = 10 mm" in refusal(leaning(0.501))

@@ -23,6 +23,7 @@ from weldsim.welding.process import Load, ModelChange, Process
 from weldsim.welding.tacks import laying_steps, tack_elements
 
 _STEEPEST = 0.1  # slope of an imperfection that is still small
+_OPPOSED = -0.5  # cosine between the directions of two supports that can grip a part between them
 
 
 def holding_errors(process: Process, built: WeldMesh) -> Iterator[ErrorMessage]:
@@ -123,11 +124,15 @@ def _contradictions(process: Process, built: WeldMesh) -> Iterator[ErrorMessage]
                 yield f"{first.key}.preset", f"{problem}; part the two clamps, or have them close with the same preset"
 
 
-def holding_warnings(process: Process) -> Iterator[str]:
-    """Yield a warning for each preset, shim or support that does nothing, and for a steep imperfection."""
+def holding_warnings(process: Process, has_flaws: bool) -> Iterator[str]:
+    """Yield a warning for each preset, shim or support that does nothing, and for a steep imperfection.
+
+    If the part `has_flaws`, stops that may still grip it at the end are warned of too.
+    """
     pads = process.all_pads
-    may_idle = pads and (process.all_fixtures or any(each.gap < 0 for each in pads))
-    if not (process.solids and (may_idle or any(_closings(process)) or process.fixturing.imperfection)):
+    last = process.pads_after(len(process.steps)) if has_flaws else ()
+    judges_pads = pads and (process.all_fixtures or any(each.gap < 0 for each in pads) or len(last) > 1)
+    if not (process.solids and (judges_pads or any(_closings(process)) or process.fixturing.imperfection)):
         return
     if process.mesher.least_elements() > MOST_MESHED:
         return
@@ -140,11 +145,18 @@ def holding_warnings(process: Process) -> Iterator[str]:
                 f"The waves of [imperfection] have a slope of {slope:.2g}. Beyond {_STEEPEST:g} they are no small "
                 "imperfection, and the torch and the clamps still follow the part as drawn. Check the amplitude."
             )
-    if may_idle:
+    if judges_pads:
         exposed = activation_by_steps(process, built).ever_exposed()
         points = {pad: each for pad in pads if len((each := _under(pad, built, exposed)).areas)}
         for pad in points:
             yield from _idle_pad(process, built, pad, points)
+        for first, second in combinations((each for each in last if each in points), 2):
+            if points[first].normals[0] @ points[second].normals[0] < _OPPOSED:
+                yield (
+                    f"{first.key} and {second.key} may still grip the part at the end, and its flaws are solved in "
+                    "the free part. Take one of them away in a last release step."
+                )
+                break
 
 
 def _rigid_presets(process: Process, built: WeldMesh) -> Iterator[str]:

@@ -18,7 +18,7 @@ _PIPE_START = np.radians(30)
 
 def model_warnings(case: Definition, process: Process) -> Iterator[str]:
     """Yield the limits of the process's model, what the case reads beyond them, and the fixtures that do nothing."""
-    yield from holding_warnings(process)
+    yield from holding_warnings(process, case.has_flaws)
     if process.model == "transient" or not isinstance(process.mesher, PrismMesher):
         return
     prism = process.mesher.shape

@@ -150,7 +150,7 @@ class _Steps:
             if (removed := np.flatnonzero(self._absent)).size:
                 deck.card("MODEL CHANGE, TYPE=ELEMENT, REMOVE", removed[:, None] + 1)
             for weight in self._process.fixturing.specific_weights[:1]:
-                deck.card("DLOAD", [["EALL", "GRAV", _GRAVITY, *(weight / np.linalg.norm(weight)).tolist()]])
+                deck.card("DLOAD", [["EALL", "GRAV", _GRAVITY, *np.divide(weight, np.linalg.norm(weight)).tolist()]])
             deck.output(False)
         self._held = None
 
