@@ -13,8 +13,10 @@ from weldsim.core.progress import Stopwatch, log
 from weldsim.core.ranks import from_root, on_root
 from weldsim.fem.rank_independent import spread
 from weldsim.mechanics.equilibrium import Equilibrium
+from weldsim.mechanics.nonlinear import NonlinearEquilibrium
 from weldsim.welding.inherent import cache
 from weldsim.welding.inherent.coupon import Coupon, coupons_of
+from weldsim.welding.inherent.roots import fuse_at, openings_of
 from weldsim.welding.inherent.shortening import InherentMesher, Origin
 from weldsim.welding.model import Model
 from weldsim.welding.process import Cool, Process, Weld
@@ -28,7 +30,8 @@ from weldsim.welding.travelling.transfer import Sites, steady_mean, turned, unfo
 
 Strains = dict[str, Array]
 """What each pass of a coupon leaves, by "STEP/NAME": the change of each state variable and what is `_AT_NODES`, each of
-shape (quadrilaterals, slices, sites, n), and the heat that it "deposited" in J."""
+shape (quadrilaterals, slices, sites, n), and the heat that it "deposited" in J. With [contact] there are also the
+"openings" of its roots."""
 
 _AT_NODES = ("peak", *COOLING_CURVE, "phases")  # as `ThermalHistory.last_pass` gives them
 
@@ -118,6 +121,7 @@ class InherentWelding(Welding):
                     now = _cumulative(welding)
                     if latest is not None:
                         left = {name: values - before[name] for name, values in now.items()} | _thermal(welding)
+                        left |= _openings(welding)
                         strains |= {f"{latest}/{name}": values for name, values in left.items()}
                     before = now
                     latest = None
@@ -145,6 +149,10 @@ class InherentWelding(Welding):
             self.history.pass_over(index, left, heat)
         if self.mechanics:
             with self._clock.timing("stress"):
+                if "openings" in own:
+                    assert isinstance(self.mechanics, NonlinearEquilibrium)
+                    openings = self._along_part(own.pop("openings"), "nodes", index, np.nan)
+                    fuse_at(self.domain, self.mechanics.contact, openings)
                 changes = {name: self._along_part(values, "points", index, 0) for name, values in own.items()}
                 self._strain(self.mechanics, index, changes)
 
@@ -214,6 +222,14 @@ def _cumulative(welding: Welding) -> Strains:
         points = welding.mechanics.material_points
         found |= {name: _whole(welding, points.values(name)) for name in points.variables}
     return found
+
+
+def _openings(welding: Welding) -> Strains:
+    """Collective: return the "openings" at which a coupon's roots have fused, if any could open."""
+    mechanics = welding.mechanics
+    if not (isinstance(mechanics, NonlinearEquilibrium) and mechanics.contact.interfaces.points.fuses.any()):
+        return {}
+    return {"openings": _whole(welding, openings_of(welding.domain, mechanics.contact))}
 
 
 def _thermal(welding: Welding) -> Strains:
