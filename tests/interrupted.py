@@ -163,6 +163,8 @@ def misses(results, expected):
     for name in expected.names:
         if (unit := expected.units(name)) != "JSON":
             found, wanted = (each.array(name).astype(float) for each in (results, expected))
+            if name.startswith("forces/") and results.array("forces/step")[0] >= 0:  # release 0.1.0 recorded none
+                wanted = wanted[-len(found) :]
             assert np.array_equal(np.isfinite(found), np.isfinite(wanted)), name
             unit, known = "cycles" if name.endswith("cycles") else unit, np.isfinite(wanted)
             unit = name.split("/")[-1] if name.endswith(("displacement", "plastic_strain")) else unit

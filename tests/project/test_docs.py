@@ -65,7 +65,7 @@ def test_the_list_of_keys_is_that_of_the_schema():
 
 
 def test_every_key_of_the_summary_is_documented(welded):
-    assert undocumented_keys(welded.summary) <= {*welded.steps, *welded.case["probes"]}
+    assert undocumented_keys(welded.summary) <= {*welded.steps, *welded.case["probes"], *welded.case["clamps"]}
 
 
 def test_every_public_name_is_documented():

@@ -45,10 +45,26 @@ def contact_pictures(results: Results) -> Iterator[Picture]:
     kinds = [step["kind"] for step in results.case["steps"]]
     held = [name for name, following in zip(results.steps, kinds[1:], strict=False) if following == "release"]
     ordered = sorted(sides, key=lambda side: list(_TITLES).index(side[0]))
-    plans = [(side, step) for side in ordered for step in _telling(sides[side], held)]
+    plans = [
+        (step, layer) for side in ordered for step in _telling(sides[side], held) for layer in _apart(sides[side][step])
+    ]
     remark = f" Only the first {_MOST_PLANS} of {len(plans)} plans are drawn." if len(plans) > _MOST_PLANS else ""
-    for side, step in plans[:_MOST_PLANS]:
-        yield _plan(metal_after(results, step), step, sides[side][step], remark).picture()
+    for step, layer in plans[:_MOST_PLANS]:
+        yield _plan(metal_after(results, step), step, layer, remark).picture()
+
+
+def _apart(interfaces: list[Interface]) -> list[list[Interface]]:
+    """Share interfaces among plans so that none hides another, as a table would hide a shim on it."""
+    frame = plane_axes(interfaces[0].normal)
+    lows, highs = (np.array([end(each.points @ frame.T, axis=0) for each in interfaces]) for end in (np.min, np.max))
+    overlaps = (np.minimum(highs, highs[:, None]) - np.maximum(lows, lows[:, None]) > 1e-6).all(axis=-1)
+    layers: list[list[int]] = []
+    for index in range(len(interfaces)):
+        if layer := next((each for each in layers if not overlaps[index, each].any()), None):
+            layer.append(index)
+        else:
+            layers.append([index])
+    return [[interfaces[index] for index in layer] for layer in layers]
 
 
 def _telling(steps: dict[str, list[Interface]], held: list[str]) -> list[str]:
@@ -135,10 +151,10 @@ def _fill(
 ) -> TriContourSet | None:
     """Colour one interface by a field, in grey where that is under the first level."""
     if triangulation is None:
-        axes.scatter(*plan.T, s=6, c=np.where(field > 0, "#d55e00", _AT_REST))
+        axes.scatter(plan[:, 0], plan[:, 1], s=6, c=np.where(field > 0, "#d55e00", _AT_REST))
         return None
     rows, triangles = triangulation
     shades = colormaps[colours](np.linspace(0.15, 0.95, len(levels) - 1))
-    mesh = Triangulation(*plan[rows].T, triangles)
+    mesh = Triangulation(plan[rows, 0], plan[rows, 1], triangles)
     axes.tricontourf(mesh, field[rows], [-1, levels[0]], colors=[_AT_REST])
     return axes.tricontourf(mesh, field[rows], levels, colors=shades)

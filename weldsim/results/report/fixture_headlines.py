@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from weldsim.results.report.statements import AT_A_NODE, WELD, Headline, Number, Summary, figure
 from weldsim.results.report.tables import Table
 
+REMOTE = 100
+"""The margin beyond which neither its digits nor its mode are worth a reader's time."""
+
 _MARGIN = 0.05  # the usual numerical errors
 _FORCE = 0.05
 _GAP = 0.1
@@ -29,10 +32,12 @@ def fixture_headlines(summary: Summary) -> Iterator[Headline]:
             step, key, _ = max(forces, key=lambda each: round(each[2]["max_force_N"], 3))
             force = Number(f"steps.{step}.{key}.max_force_N", "N", least=1, usual=_FORCE, resolution=0.01)
             yield Headline(label, f"up to {force.rounded(summary)} N, of {key} in {step}", (force,), kind=label)
-    for section, label in (("supports", "Lift-off"), ("contact", "Gap between faces")):
+    for section, label in (("supports", "Lift-off or clearance"), ("contact", "Gap between faces")):
         if touches := [each for each in entries if each[1].startswith(section) and "touching_share" in each[2]]:
             last = [each for each in touches if each[0] == touches[-1][0]]
-            yield _gap(summary, label, *max(last, key=lambda each: each[2]["max_gap_mm"]))
+            yield _gap(
+                summary, label, *max(last, key=lambda each: (each[2]["touching_share"] > 0, each[2]["max_gap_mm"]))
+            )
     step, key, entry = max(entries, key=lambda each: each[2].get("max_slip_mm", -1))
     slip = Number(f"steps.{step}.{key}.max_slip_mm", "mm", least=0.01, scatter=AT_A_NODE, usual=_GAP, resolution=1e-3)
     where = "between the part's faces" if key == "contact" else f"on {key}"
@@ -52,7 +57,9 @@ def _entries(summary: Summary) -> Iterator[tuple[str, str, Summary]]:
 def _buckling(summary: Summary) -> Headline:
     least = summary["buckling"]
     if least["margin"] is None:
-        return Headline("Buckling margin", "unlimited, as no factor on the stress would buckle the part")
+        return Headline("Buckling margin", "unlimited, as no factor on the stress would buckle the part", kind="stable")
+    if least["margin"] > REMOTE:
+        return Headline("Buckling margin", f"over {REMOTE}", kind="stable")
     margin = Number("buckling.margin", usual=_MARGIN)
     mode = summary["steps"][least["step"]]["buckling"]["mode"]
     text = f"{margin.rounded(summary)} after {least['step']}: {mode}"
@@ -125,9 +132,12 @@ def fixture_tables(summary: Summary) -> Iterator[Table]:
     yield from _table("Buckling", ["Step", "Margin", "Mode", "Largest at x, y, z, mm"], margins, note)
 
 
-def _newtons(force: float, entry: Summary) -> str:
+def _newtons(force: float | None, entry: Summary) -> str:
     """Return a force to the third digit of the largest that its clamp has in the step, and no finer than 0.01 N."""
-    decimals = len([limit for limit in (10, 100) if entry["max_force_N"] < limit])
+    if force is None:
+        return "–"
+    size = entry["max_force_N"] or max(map(abs, entry["force_N"].values()))
+    decimals = len([limit for limit in (10, 100) if size < limit])
     return f"{round(force, decimals) + 0:,.{decimals}f}"
 
 

@@ -31,13 +31,10 @@ def force_pictures(results: Results) -> Iterator[Picture]:
     ends = [float(results.array(f"steps/{name}/time")) for name in results.steps]
     if reached:
         ends.append(max(time[-1], *ends, 0))
-    kinds = [step.kind for step in case.steps]
+    kinds: list[str] = [step.kind for step in case.steps]
     stations = _stations(steps, time, ends, kinds)
     axes = new_axes("Time, s", "Force on the part, N")
     axes.set_position((0.11, 0.16, 0.61, 0.75 if len(ends) <= _LEVEL_NAMES else 0.66))
-    if steps[0] >= 0:  # nothing acted until the first increment
-        stations = np.append(0, stations)
-        sizes = {key: np.append(0, each) for key, each in sizes.items()}
     for key in sorted(sizes, key=lambda key: -round(sizes[key].max())):
         marker = "." if len(stations) <= _FEW else ""
         axes.plot(np.append(stations, len(ends)), np.append(sizes[key], sizes[key][-1]), marker=marker, label=key)
@@ -49,6 +46,8 @@ def force_pictures(results: Results) -> Iterator[Picture]:
     )
     if case.solver.model == "inherent_strain":
         caption += " Each pass is laid whole and cold, so the forces while it was hot are not known."
+    if steps[0] >= 0:
+        caption += " The run was begun by release 0.1.0, which recorded no forces."
     if reached:
         caption += f" The solve failed, and the curves end {reached}."
     yield finished(axes, "Forces of the clamps and supports", caption)
@@ -83,4 +82,4 @@ def _mark_steps(axes: Axes, names: list[str], ends: list[float]) -> None:
     for index in range(0, len(names), every):
         name = names[index] if len(names[index]) <= longest else f"{names[index][: longest - 1]}…"
         slant = {"ha": "center"} if is_level else {"ha": "left", "rotation": 45, "fontsize": 8}
-        axes.text(index + 0.5, 1.02, name, transform=axes.get_xaxis_transform(), va="bottom", **slant)  # type: ignore[arg-type]
+        axes.text(index + 0.5, 1.02, name, transform=axes.get_xaxis_transform(), va="bottom", **slant)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -18,7 +19,7 @@ from weldsim.case.schema.definition import Definition
 from weldsim.core.arrays import Array
 from weldsim.mesh.skin import Skin
 from weldsim.mesh.solid_mesh import SolidMesh
-from weldsim.results.report.fixture_headlines import place_in_words
+from weldsim.results.report.fixture_headlines import REMOTE, place_in_words
 from weldsim.results.report.interfaces import interfaces_after, metal_after, plane_axes
 from weldsim.results.report.plots import Drawing, Picture
 from weldsim.results.report.welded_part import WeldedPart
@@ -34,7 +35,7 @@ _EYE = unit(np.array([-0.45, -0.8, 0.42]))
 _RIGHT = unit(np.cross([0, 0, 1], _EYE))
 _VIEW = np.array([_RIGHT, np.cross(_EYE, _RIGHT)])
 _LIGHT = unit(np.array([-0.6, -0.1, 0.8]))
-_SUPPORT = {"facecolor": "#c9ced4", "edgecolor": "#6b7785", "linewidth": 0.6}
+_SUPPORT: dict[str, Any] = {"facecolor": "#c9ced4", "edgecolor": "#6b7785", "linewidth": 0.6}
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,9 @@ def shape_pictures(results: Results, part: WeldedPart) -> Iterator[Picture]:
     case = Definition.model_validate(results.case)
     if case.solves_stress and _has_a_shape_to_show(case):
         yield from (_deflected(results, case, part, step).picture() for step in _telling(results))
-    if step := results.summary.get("buckling", {}).get("step"):
-        yield _mode(results, case, part, step).picture()
+    least = results.summary.get("buckling")
+    if least and least["step"] and least["margin"] <= REMOTE:
+        yield _mode(results, case, part, least["step"]).picture()
 
 
 def failure_pictures(results: Results) -> Iterator[Picture]:
@@ -179,7 +181,7 @@ def _figure(shape: _Shape, supports: list[tuple[Array, Array]], signed: bool) ->
         axes.fill(*(corners @ _VIEW.T).T, zorder=3 if in_front else 1, alpha=0.4 if in_front else 1, **_SUPPORT)
     corners, values, brightness = _in_sight(shape)
     shades = colours.to_rgba(values)[:, :3] * brightness[:, None]
-    axes.add_collection(PolyCollection(corners @ _VIEW.T, color=shades, linewidth=0.25, rasterized=True, zorder=2))  # type: ignore[arg-type]
+    axes.add_collection(PolyCollection(corners @ _VIEW.T, color=shades, linewidth=0.25, rasterized=True, zorder=2))
     _frame(axes, shape.metal.points[np.unique(shape.metal.elements)])
     axes.autoscale_view()
     figure.colorbar(colours, figure.add_axes((0.87, 0.12, 0.018, 0.76)), label=shape.label, format="%.3g")

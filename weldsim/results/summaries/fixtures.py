@@ -32,15 +32,15 @@ def _forces(process: Process, name: str, history: ForceHistory) -> dict[str, Sum
     start, end = np.searchsorted(history.step, [first, last + 1])
     if not end:
         return {}
-    rows = slice(max(start - 1, 0), end)  # the record before is the state that the step begins in
-    held = {
-        each.key for count in (first, last + 1) for each in (*process.fixtures_after(count), *process.pads_after(count))
-    }
-    return {
-        key: {"force_N": _by_axis(forces[end - 1]), "max_force_N": np.linalg.norm(forces[rows], axis=1).max()}
-        for key, forces in history.forces.items()
-        if key in held
-    }
+    held = {each.key for count in (first, last + 1) for each in process.fixtures_after(count)}
+    held |= {each.key for count in (first, last + 1) for each in process.pads_after(count)}
+    entries: dict[str, Summary] = {}
+    for key in (each for each in history.forces if each in held):
+        forces = history.forces[key]
+        # The record before is the state that the step begins in. A step that release 0.1.0 began has none.
+        largest = np.linalg.norm(forces[start - 1 : end], axis=1).max() if start else None
+        entries[key] = {"force_N": _by_axis(forces[end - 1]), "max_force_N": largest}
+    return entries
 
 
 def _touching(snapshot: Snapshot) -> dict[str, Array]:

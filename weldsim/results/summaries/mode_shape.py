@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from weldsim.core.arrays import Array
-from weldsim.results.summaries.axes import Axes, PlateAxes, forwards, unit
+from weldsim.results.summaries.axes import Axes, forwards, unit
 
 _STATIONS = 241  # along each line on which waves are counted
 _GRID = 21  # points each way, to which a twist is fitted
@@ -32,15 +32,16 @@ def mode_in_words(points: Array, mode: Array, axes: Axes | None) -> str:
     """
     peak = np.linalg.norm(mode, axis=1).argmax()
     heading = unit(mode[peak])
-    if isinstance(axes, PlateAxes) and abs(heading @ axes.normal) > _OUT_OF_PLANE:
-        directions = _in_plane(points, axes.normal)
+    if axes and abs(heading @ axes.normals(points[peak])) > _OUT_OF_PLANE:
+        normal = axes.named.get("normal")
+        if normal is None:
+            return "radial motion of the wall"
+        directions = _in_plane(points, normal)
         plan = points @ directions.T
-        heights = mode @ axes.normal
+        heights = mode @ normal
         sheet = _Sheet(KDTree(plan, balanced_tree=False, compact_nodes=False), heights / heights[peak], plan[peak])
         if words := _pattern(sheet, [direction_name(each) for each in directions]):
             return words
-    elif axes and abs(heading @ axes.normals(points[peak])) > _OUT_OF_PLANE:
-        return "radial motion of the wall"
     return f"motion mainly along {direction_name(heading, np.cos(np.radians(20)))}"
 
 

@@ -25,6 +25,7 @@ _AUSTENITE = 720  # °C
 _TRANSFORMED = 0.5  # fraction of new phases
 _ELEMENTS_DEEP = 3  # of the weld's mesh, in a crack whose K_res can be trusted in transformed steel
 _YIELDED = 1e-3  # plastic strain
+_STRETCHED = 0.02  # likewise, in one cycle of a load
 _BOILING = 3500  # °C; beyond that of any structural metal
 
 
@@ -65,6 +66,8 @@ def weld_warnings(case: Definition, process: Process, last: Snapshot, summary: S
                 "Set solver.large_deflection = true."
             )
         yield from buckling_warnings(summary)
+        if process.solver.large_deflection:
+            yield from _large_strain_warnings(summary["steps"])
     if process.solid:
         yield from _phase_warnings(case, summary)
         yield from _shallow_crack_warnings(case, process, last)
@@ -73,6 +76,16 @@ def weld_warnings(case: Definition, process: Process, last: Snapshot, summary: S
         yield f"The crack is cut while the part is up to {warmest:.0f} K from ambient. End with a cool step."
     if case.has_flaws:
         yield from supported_crack_warnings(process, last)
+
+
+def _large_strain_warnings(steps: Summary) -> Iterator[str]:
+    """Warn of a load that stretches the metal so far that large deflection overrates its strength."""
+    for name, step in steps.items():
+        if (strain := max(step.get("plastic_strain_per_cycle", [0]))) > _STRETCHED:
+            yield (
+                f'Step "{name}" adds a plastic strain of {strain:.0%}. Large deflection takes strains as small: metal '
+                "does not neck, and bears too much in tension. The load may be beyond collapse."
+            )
 
 
 def _phase_warnings(case: Definition, summary: Summary) -> Iterator[str]:

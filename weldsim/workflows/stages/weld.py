@@ -89,7 +89,8 @@ def weld(inputs: WeldInputs, runtime: Runtime) -> Stage[NodalStress | None]:
             with during(welding.moment):
                 yield from _step(inputs, steps, records, snapshot, welding.outcome(), runtime)
                 yield runtime.outcome(partial(_sliding, inputs.process, slides, snapshot))
-            checkpointer.keep("slides", slides)
+            if slides:
+                checkpointer.keep("slides", slides)
             checkpointer.keep("steps", steps)
             checkpointer.keep("passes", records)
     checkpointer.keep("weld", {})
