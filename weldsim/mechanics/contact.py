@@ -66,7 +66,6 @@ class Contact:
         self._leads = np.zeros(len(pads) + 1)  # mm, by which each support starts short of its place
         self._laid = np.ones(len(owners), bool)
         self._tangent = np.zeros((len(owners), 3, 3))  # of the last factorisation, in N/mm
-        self._least_stiffness = 0.0
         self._number_nodes()
         self._configure()
 
@@ -118,8 +117,7 @@ class Contact:
         """Return the stiffness of each of the `links` in N/mm, of shape (pairs, 3, 3), at the last `force`."""
         areas = self.interfaces.points.areas
         self._tangent = self.law.tangent * areas[:, None, None]
-        shares = areas / np.maximum(self._sums(areas), 1e-300)[self.interfaces.owners]
-        least = self._least_stiffness * shares[:, None, None] * self._resisted()
+        least = (self.law.steadying * areas)[:, None, None] * self._resisted()
         blocks = (self._to_pairs @ (self._tangent + least).reshape(-1, 9)).reshape(-1, 3, 3)
         rows, columns = self._shared(free.reshape(-1, 3))[self._pairs]
         return blocks * rows[:, :, None] * columns[:, None]
@@ -138,22 +136,28 @@ class Contact:
         return self.interfaces.points.places, self._resisted()
 
     def steady_by(self, stiffness: float) -> None:
-        """Give each pad at least this stiffness in N/mm, in `blocks` alone, so that a part which is clear stays put."""
-        self._least_stiffness = stiffness
+        """Give each pad at least this stiffness in N/mm in `blocks`, so that a part which is clear of it stays put."""
+        areas = np.maximum(self._sums(self.interfaces.points.areas), 1e-300)
+        self.law.steadying = stiffness / areas[self.interfaces.owners]
 
     def is_settled(self, step: Array, share: float, least: float) -> bool:
-        """Return whether a step would change no interface's forces by more than a `share` of them, or `least` N."""
-        changes = np.linalg.norm(np.einsum("pik,pk->pi", self._tangent, self.motion_of(step)), axis=1)
-        return self._are_small(changes, np.linalg.norm(self.law.traction, axis=1), share, least)
+        """Return whether a step would change no interface's forces by more than a `share` of them, or `least` N.
 
-    def revise(self, share: float, least: float) -> bool:
-        """Let the limit of friction follow the pressure, unless `is_settled` would allow the change. Say if it has."""
+        That must hold both by the law, and by the stiffness that was factorised.
+        """
         law = self.law
-        limits = law.friction * law.pressures
-        if self._are_small(np.abs(limits - law.limits) * self.interfaces.points.areas, limits, share, least):
-            return False
-        law.limits = limits
-        return True
+        motion = self.motion_of(step)
+        traction = law.traction
+        start = law.motion
+        by_law = np.linalg.norm(law.respond(start + motion) - traction, axis=1) * self.interfaces.points.areas
+        law.respond(start)
+        by_stiffness = np.linalg.norm(np.einsum("pik,pk->pi", self._tangent, motion), axis=1)
+        return self._are_small(np.maximum(by_law, by_stiffness), np.linalg.norm(traction, axis=1), share, least)
+
+    def friction_lags(self, share: float, least: float) -> bool:
+        """Return whether `ContactLaw.revise` would change the friction by more than `is_settled` allows."""
+        law = self.law
+        return not self._are_small(law.lag * self.interfaces.points.areas, law.friction * law.pressures, share, least)
 
     def _are_small(self, changes: Array, tractions: Array, share: float, least: float) -> bool:
         """Return whether changes of force in N are small beside tractions in MPa, on every interface."""

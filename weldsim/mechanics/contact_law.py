@@ -3,6 +3,9 @@
 A support, or a face of the part, gives the pressure p = E (δ / δ₀)² at an overclosure δ. That is about as stiff as the
 wall itself at 100 MPa, and softer under a part's own weight, so that the edge of the contact is found in few steps.
 A clamp gives p = max(0, F + k δ) / A. Friction is Coulomb's, after a small elastic slip.
+
+The solver holds the limit of friction while it finds the pressure. A limit that is too low would let the part slide
+away meanwhile, so the friction then stiffens beyond a range of slip. `revise` brings both up to date.
 """
 
 from dataclasses import dataclass
@@ -14,6 +17,7 @@ from weldsim.core.arrays import Array
 # In thicknesses of the wall.
 _OVERCLOSURE = 0.02  # δ₀
 _ELASTIC_SLIP = 2e-4
+_LEAST_RANGE = 0.01
 _BOND = 0.02  # of a layer of metal that is as stiff as a bond
 
 _SLIDING_STIFFNESS = 0.05  # along the slip, as a share of that across it. It is truly 0, and serves the solver alone
@@ -35,7 +39,8 @@ class ContactLaw:
         active: Which points may touch.
         bonded: Which are joined instead.
         origins: The motion in mm at which friction, a clamp's spring and a bond are slack.
-        limits: The most that friction bears, in MPa. The caller brings it to `friction` times the pressure.
+        limits: The most that friction bears, in MPa. It follows the pressure by `revise`.
+        steadying: The least stiffness in MPa/mm of friction beyond its range.
         slips: How far each point has slid while it was pressed, in mm.
     """
 
@@ -47,7 +52,8 @@ class ContactLaw:
 
     def __post_init__(self) -> None:
         count = len(self.normals)
-        self.gaps, self.preload, self.springs, self.limits, self.slips = np.zeros((5, count))
+        self.gaps, self.preload, self.springs, self.limits, self.steadying, self.slips = np.zeros((6, count))
+        self._ranges = np.full(count, _LEAST_RANGE * self.thickness)
         self.active, self.bonded = np.zeros((2, count), bool)
         self.origins = np.zeros((count, 3))
         self._hardness = self.modulus / (_OVERCLOSURE * self.thickness) ** 2
@@ -72,9 +78,30 @@ class ContactLaw:
     @property
     def traction(self) -> Array:
         """The traction of the last response, with the present `limits`."""
-        traction = self.pressures[:, None] * self.normals - (self.limits / self._distance)[:, None] * self._slip
+        traction = self.pressures[:, None] * self.normals - (self._shear / self._distance)[:, None] * self._slip
         traction[self.bonded] = -self._bond * self._stretch[self.bonded]
         return traction
+
+    @property
+    def _shear(self) -> Array:
+        """The friction of each point if it slides, in MPa."""
+        return self.limits + self._stiffening * (self._distance - self._ranges)
+
+    @property
+    def _stiffening(self) -> Array:
+        """Its rise with the slip, in MPa/mm."""
+        beyond = self.active & (self.friction > 0) & (self._distance > self._ranges)
+        return (self.steadying + self.limits / self._ranges) * beyond
+
+    @property
+    def lag(self) -> Array:
+        """The most by which `revise` would change each point's friction, in MPa."""
+        return np.abs(self._shear - self.friction * self.pressures)
+
+    def revise(self) -> None:
+        """Let the limit of friction follow the last response's pressure, and its range the slip."""
+        self.limits = self.friction * self.pressures
+        self._ranges = np.maximum(3 * self._distance, _LEAST_RANGE * self.thickness)
 
     @property
     def tangent(self) -> Array:
@@ -82,8 +109,10 @@ class ContactLaw:
         across = np.where(self.rigid, -2 * self._hardness * self.openings, self.springs) * (self.pressures > 0)
         square = self.normals[:, :, None] * self.normals[:, None]
         heading = self._slip / self._distance[:, None] * (self._distance > self._elastic_slip)[:, None]
-        along = np.eye(3) - square - (1 - _SLIDING_STIFFNESS) * heading[:, :, None] * heading[:, None]
-        tangent = across[:, None, None] * square + (self.limits / self._distance)[:, None, None] * along
+        ahead = heading[:, :, None] * heading[:, None]
+        secant = (self._shear / self._distance)[:, None, None]
+        tangent = across[:, None, None] * square + secant * (np.eye(3) - square - (1 - _SLIDING_STIFFNESS) * ahead)
+        tangent += self._stiffening[:, None, None] * ahead
         tangent[self.bonded] = self._bond * np.eye(3)
         return tangent
 

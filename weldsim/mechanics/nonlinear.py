@@ -7,7 +7,7 @@ import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.core.checkpointing import State
-from weldsim.core.parallel import largest
+from weldsim.core.parallel import largest, total
 from weldsim.fem.domain import Domain
 from weldsim.fem.large_deflection import LargeDeflectionOperator
 from weldsim.fem.mixed import MixedSolidOperator
@@ -25,7 +25,7 @@ from weldsim.mesh.geometry.part import Fixture
 _LEAST_ALLOWED = 1e-7  # stress out of balance, over the yield strength. The test of the step does the rest
 _STRICT = 0.1  # by which the tests of the step tighten for a strict increment
 _CONTACT_TOLERANCE = 10  # on the forces of contact, over the solver's tolerance
-_NEARLY_SETTLED = 0.1  # change in the forces of contact, from which friction may follow them
+_ROUGH = 0.02  # tolerance, from which the limit of friction may follow the pressure
 _LARGEST_TURN = 0.1  # radians, in one move of a preset
 _STEADYING = 0.03  # least stiffness of a pad in the factorisation, over E t³ / L²
 
@@ -72,6 +72,7 @@ class NonlinearEquilibrium(Equilibrium):
         self._weighed = 0.0  # that share before the present closing
         self._laid = np.ones(len(owners), bool)
         self._weight = np.zeros(self._operator.size)
+        self._heaviness = 0.0  # N, of all that is laid
         modulus = max(each.youngs_modulus.y.max() for each in materials)
         self._bending_stiffness = modulus * surroundings.thickness**3 / surroundings.span**2  # N/mm, as a scale
         self.contact = Contact(domain, surroundings.interfaces, modulus, surroundings.thickness)
@@ -124,29 +125,32 @@ class NonlinearEquilibrium(Equilibrium):
         self.contact.restore(state["contact"], state["displacement"])
         super().restore(state, fixtures, active)
 
-    def revise_friction(self, step: Array | None) -> bool:
-        """Let the limit of friction follow the pressure, unless a `step` would change that much. Say if it has."""
-        share, least = self._contact_tolerances()
-        if not self.contact.law.friction.any():
-            return False
-        if step is not None and not self.contact.is_settled(step, _NEARLY_SETTLED, least):
-            return False
-        return self.contact.revise(share, least)
+    def friction_lags(self) -> bool:
+        """Return whether the limit of friction is not yet that of the last residual's pressure."""
+        return self.contact.friction_lags(*self._contact_tolerances())
 
-    def is_negligible(self, step: Array, displacement: Array) -> bool:
+    def revise_friction(self) -> None:
+        """Bring it up to date."""
+        self.contact.law.revise()
+
+    def is_negligible(self, step: Array, displacement: Array, roughly: bool) -> bool:
         """Return whether a step is small beside the wall or the displacement, and hardly changes the contact."""
         tolerance = self._tolerance * (_STRICT if self.strict else 1)
+        share, least = self._contact_tolerances()
+        if roughly:
+            tolerance = max(tolerance, _ROUGH)
+            share = max(share, _CONTACT_TOLERANCE * _ROUGH)
         scale = np.clip(largest(self.comm, np.abs([displacement, self._displacement])) / self._thickness, 1e-7, 1)
         if largest(self.comm, np.abs(step)) > tolerance * scale * self._thickness:
             return False
-        return self.contact.is_settled(step, *self._contact_tolerances())
+        return self.contact.is_settled(step, share, least)
 
     def _contact_tolerances(self) -> tuple[float, float]:
         """Return the share by which the forces of contact may be out, and a force in N too small to matter."""
         tolerance = self._tolerance * (_STRICT if self.strict else 1)
         bending = self._bending_stiffness * self._thickness
-        least = min(bending, 1e-3 * self.criterion.yield_strength * self._thickness**2)
-        return _CONTACT_TOLERANCE * tolerance, tolerance * least
+        crushing = self.criterion.yield_strength * self._thickness**2
+        return _CONTACT_TOLERANCE * tolerance, tolerance * min(bending, 1e-4 * crushing, self._heaviness or np.inf)
 
     def geometric_force(self, motion: Array) -> Array:
         """Return the geometric stiffness of the last residual's stress, times a motion in mm."""
@@ -175,12 +179,13 @@ class NonlinearEquilibrium(Equilibrium):
             nodes = self.solid.nodes
             volumes = (self.solid.weights * laid[:, None]) @ nodes.element.values(self.solid.reference)
             self._weight = nodes.assemble(nodes.elements, volumes[..., None] * self._specific_weights[:, None])
+            self._heaviness = float(np.linalg.norm(total(self.comm, self._weight.reshape(-1, 3).sum(axis=0))))
 
     def _begin_closing(self) -> tuple[bool, bool]:
         self._lay()
         waits, moves = self.contact.begin_closing()
         self._weighed = self._gravity
-        return waits or (self._gravity < 1 and largest(self.comm, np.abs(self._weight)) > 0), moves
+        return waits or (self._gravity < 1 and self._heaviness > 0), moves
 
     def _longest_move(self, rate: Array) -> float:
         if not self.finite_rotations:

@@ -26,12 +26,14 @@ _STALE = 0.4  # since the factorisation, after which it is renewed
 _FRESH = 0.03  # likewise, within which it can judge a part that is near to buckling
 _NUDGE = 0.5  # along an unstable mode, from which its line is searched
 
-_MOST_UPDATES = 60  # in one solve
+_MOST_UPDATES = 50  # in one solve
 _MOST_NUDGES = 8
 _MOST_TRIALS = 30  # of one line search
 _MOST_GRADIENTS = 25  # iterations of one Newton step
+_MISJUDGED = 5  # factor on the length of a step, from which the factorisation is renewed the sooner
 _NEWTON_TOLERANCE = 0.03
-_NEAR_BUCKLING = 0.7  # ratio μ, from which every solve is tested
+_WATCHED = 0.5  # ratio μ, from which every solve is tested
+_NEAR_BUCKLING = 0.7
 _UNTESTED_SOLVES = 4  # in a row, at most
 _RUNAWAY = 10  # spans of the part, which only a mechanism moves
 
@@ -47,14 +49,14 @@ class Deflecting(Problem, Protocol):
     finite_rotations: bool
     strict: bool
 
-    def revise_friction(self, step: Array | None) -> bool:
-        """Let the limit of friction follow the last residual's pressure, and return whether it has changed.
+    def friction_lags(self) -> bool:
+        """Return whether the limit of friction is not yet that of the last residual's pressure."""
 
-        It stays as it is if a `step` is given that would still change the pressure much.
-        """
+    def revise_friction(self) -> None:
+        """Bring it up to date."""
 
-    def is_negligible(self, step: Array, displacement: Array) -> bool:
-        """Return whether a step that the factorisation asks for would change nothing that matters."""
+    def is_negligible(self, step: Array, displacement: Array, roughly: bool) -> bool:
+        """Return whether a step from the last residual would change nothing that matters, or `roughly` no pressure."""
 
     def geometric_force(self, motion: Array) -> Array:
         """Return the geometric stiffness at the last residual, times a motion."""
@@ -116,7 +118,7 @@ class Descent(QuasiNewton):
         """Go downhill to an equilibrium, which may be unstable.
 
         Friction has a potential only while its limit is held. So that follows the pressure only once the pressure has
-        nearly settled, or when the part may be sliding away for want of it.
+        nearly settled.
         """
         displacement = start
         residual = problem.residual(start)
@@ -138,22 +140,23 @@ class Descent(QuasiNewton):
                     self._stale = True
                     return None
             direction = -self._pairs.inverse_times(residual, self._preconditioner) * problem.free
-            at_rest = worst <= 1 and problem.is_negligible(direction, displacement)
-            if at_rest and since:
+            lags = problem.friction_lags()
+            if (lags or worst <= 1) and problem.is_negligible(direction, displacement, roughly=lags):
                 # Secants that were taken across a change of contact may hide a step that the factorisation asks for.
-                plain = -self._preconditioner.apply(residual) * problem.free
-                if not (at_rest := problem.is_negligible(plain, displacement)):
+                plain = -self._preconditioner.apply(residual) * problem.free if since else direction
+                if not problem.is_negligible(plain, displacement, roughly=lags):
                     self._pairs.clear()
                     direction = plain
-            if problem.revise_friction(None if at_rest else direction):
-                residual = problem.residual(displacement)
-                direction = -self._pairs.inverse_times(residual, self._preconditioner) * problem.free
-            elif at_rest:
-                self._plan_update(since, False)
-                return displacement
+                elif lags:
+                    problem.revise_friction()
+                    residual = problem.residual(displacement)
+                    direction = -self._pairs.inverse_times(residual, self._preconditioner) * problem.free
+                else:
+                    self._plan_update(since, False)
+                    return displacement
             since += 1
             self.work.iterations += 1
-            if not dot(self._comm, direction, residual) < 0:
+            if not dot(self._comm, direction, residual) < 0:  # rounding has spoilt the factorisation
                 self._stale = True
                 continue
             if problem.finite_rotations and (self.is_far(direction) or (roaming and since == 2)):
@@ -162,9 +165,9 @@ class Descent(QuasiNewton):
                 step, after = self._search(problem, displacement, residual, direction)
                 self._pairs.add(step, after - residual)
                 residual = after
+                if not 1 / _MISJUDGED < self._walls(step) / self._walls(direction) < _MISJUDGED:
+                    since += 2
             displacement = displacement + step
-            if self._walls(step) > 1 and problem.revise_friction(None):
-                residual = problem.residual(displacement)
 
     def _bend(self, problem: Deflecting, direction: Array) -> Array:
         return -self._preconditioner.apply(problem.stretching_force(direction)) * problem.free
@@ -232,7 +235,7 @@ class Descent(QuasiNewton):
         if not problem.finite_rotations:
             return None
         self._untested += 1
-        near = self.critical is None or self.critical.ratio > _NEAR_BUCKLING
+        near = self.critical is None or self.critical.ratio > _WATCHED
         if not (problem.strict or near or self._untested > _UNTESTED_SOLVES):
             return None
         self._untested = 0

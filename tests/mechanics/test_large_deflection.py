@@ -1,0 +1,199 @@
+"""Large deflection and buckling, against closed forms."""
+
+import numpy as np
+import pytest
+from fixtured import ALPHA, HEAVY, LARGE, WEIGHT, E, across, built_in, plate, pull, solved, warm
+from scipy.spatial.transform import Rotation
+from support import domain_of, skewed_mesh
+
+from weldsim.fem.large_deflection import LargeDeflectionOperator
+from weldsim.fem.solvers.descent import search_line
+from weldsim.mechanics.supports import Supports
+
+TOPIC = "Buckling and large deflection"
+STRIP = [500, 20, 2]
+CRITICAL = np.pi**2 * STRIP[2] ** 2 / (3 * ALPHA * STRIP[0] ** 2)  # K, of the strip with its ends built in
+MIDDLE = [250, 0, 1]
+
+
+def bow(rise):
+    return 2 * STRIP[0] / np.pi * np.sqrt(ALPHA * (rise - CRITICAL))
+
+
+def turned(points, rotation):
+    return (rotation.apply(points) - points).ravel()
+
+
+@pytest.fixture(scope="module")
+def solid():
+    return LargeDeflectionOperator(domain_of(skewed_mesh()))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rigid_rotation_changes_no_strain(solid, seed):
+    random = np.random.default_rng(seed)
+    points = solid.nodes.points
+    deformed = points + 0.01 * random.normal(size=points.shape)
+    axis = random.normal(size=3)
+    rotation = Rotation.from_rotvec(np.pi / 2 * axis / np.linalg.norm(axis))
+    assert np.abs(solid.strain(turned(points, rotation))).max() < 1e-13
+    before = solid.strain((deformed - points).ravel())
+    assert solid.strain((rotation.apply(deformed) - points).ravel()) == pytest.approx(before, abs=1e-12)
+
+
+def test_the_force_is_the_slope_of_the_energy_and_the_two_stiffnesses_are_that_of_the_force(solid):
+    random = np.random.default_rng(1)
+    points = solid.nodes.points
+    displacement = turned(points, Rotation.from_rotvec([0.5, -0.8, 0.3])) + 1e-5 * random.normal(size=points.size)
+    motion = random.normal(size=points.size)
+    doubled = np.array([1, 1, 1, 2, 2, 2])
+
+    def energy_and_force(at):
+        strain = solid.strain(at)
+        return np.einsum("eq,eqi,i", solid.weights, strain**2, doubled) / 2, solid.force(strain)
+
+    ahead, behind = (energy_and_force(displacement + side * 1e-6 * motion) for side in (1, -1))
+    assert energy_and_force(displacement)[1] @ motion == pytest.approx((ahead[0] - behind[0]) / 2e-6, rel=1e-5)
+    stress = solid.strain(displacement)
+    at_elements = solid.element_values(motion).reshape(len(solid.weights), -1)
+    batches = solid.stiffness(solid.elastic_tangent(0, 0.5), np.ones_like(at_elements), solid.nodes.element)
+    material = sum(np.einsum("ei,eik,ek", at_elements[rows], each, at_elements[rows]) for rows, each in batches)
+    assert material == pytest.approx(motion @ (ahead[1] - behind[1]) / 2e-6, rel=1e-3)
+    forces = []
+    for side in (1, -1):
+        solid.strain(displacement + side * motion)
+        forces.append(solid.force(stress))
+    assert solid.geometric_force(stress, motion) == pytest.approx((forces[0] - forces[1]) / 2, abs=1e-12)
+
+
+def test_taking_off_a_finite_drift_keeps_the_shape(solid):
+    points = solid.nodes.points
+    moved = turned(points, Rotation.from_rotvec([0.9, 0.2, -0.6])) + np.tile([3.0, -1, 2], len(points))
+    assert np.abs(Supports(solid).without_drift(moved, finite=True)).max() < 1e-8
+
+
+@pytest.mark.parametrize("root", [1e-7, 1e-3, 0.4, 1, 30])
+def test_the_line_search_finds_a_wall_at_any_distance(root):
+    tried = []
+
+    def slope(length):
+        tried.append(length)
+        return -1 + (length / root) ** 2
+
+    search_line(slope, -1, 0.2, 1e3)
+    assert tried[-1] == pytest.approx(root, rel=0.11)
+    assert len(tried) < 12
+
+
+def test_a_flat_strip_buckles_by_itself():
+    size = [100, 10, 1]
+    critical = np.pi**2 / (3 * ALPHA * 100**2)
+    result = solved(plate(size, [warm(3 * critical)], clamps=built_in(size), solver=LARGE))
+    assert abs(result.at("warm", [50, 0, 0.5])[2]) == pytest.approx(200 / np.pi * np.sqrt(2 * ALPHA * critical), 0.02)
+    assert result.steps["warm"].stability.margin > 1
+
+
+@pytest.mark.verify
+def test_a_block_that_is_turned_through_a_right_angle_has_no_stress(compare):
+    size = [40, 10, 10]
+    clamps = {"hinge": across(size, 0, 0, fix="xyz"), "tip": across(size, 40, 10, fix="x", preset=[-50, 0, 0])}
+    result = solved(plate(size, [warm(0)], 0.3, clamps=clamps, solver=LARGE))
+    assert result.at("warm", [40, 0, 0]) == pytest.approx([-40, 0, 40], abs=1e-4)
+    stress = np.abs(result.steps["warm"].fields["stress"]).max()
+    compare(TOPIC, "The stress in a block that a clamp turns through 90°", "None", stress, abs=0.01, unit="MPa")
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("times", [1.5, 5, 40])
+def test_a_strip_bows_under_a_constant_force(compare, times):
+    result = solved(plate(STRIP, [warm(times * CRITICAL)], clamps=built_in(STRIP), solver=LARGE))
+    what = "A flat strip with built-in ends, at 1.5 to 40 times its critical temperature"
+    found = abs(result.at("warm", MIDDLE)[2])
+    compare(TOPIC, f"{what}: bow", "Closed form", found, bow(times * CRITICAL), rel=0.01, unit="mm")
+    euler = E * ALPHA * CRITICAL * STRIP[1] * STRIP[2]
+    compare(TOPIC, f"{what}: force", "Euler's", result.force("clamps.first")[0], euler, rel=0.01, unit="N")
+
+
+@pytest.mark.verify
+def test_a_strip_snaps_when_its_clamp_is_released_and_comes_back_as_it_cools(compare):
+    steps = [warm(20 * CRITICAL), {"kind": "release", "clamps": ["flat"]}, warm(0, "cold")]
+    clamps = built_in(STRIP) | {"flat": across(STRIP, (0, 500), 2, fix="z")}
+    result = solved(plate(STRIP, steps, clamps=clamps, solver=LARGE))
+    found = abs(result.at("release", MIDDLE)[2])
+    what = "The same strip, held flat while it warms and then released: bow"
+    compare(TOPIC, what, "Closed form", found, bow(20 * CRITICAL), rel=0.01, unit="mm")
+    assert abs(result.at("warm", MIDDLE)[2]) < 0.01
+    assert abs(result.at("cold", MIDDLE)[2]) < 0.01
+
+
+@pytest.mark.verify
+def test_a_strip_on_a_table_buckles_away_from_it():
+    table = {"table": across(STRIP, (0, 500), 0)}
+    result = solved(plate(STRIP, [warm(5 * CRITICAL)], clamps=built_in(STRIP), supports=table, solver=LARGE))
+    assert result.at("warm", MIDDLE)[2] == pytest.approx(bow(5 * CRITICAL), rel=0.01)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("amplitude", [0.5, -0.5])
+def test_an_imperfection_grows_and_picks_the_side(compare, amplitude):
+    """A pinned strut of bow w₀ bears P = P_E (1 − w₀/w), and its ends approach by π² (w² − w₀²) / 4L."""
+    pinned = {"first": across(STRIP, 0, 1, fix="xyz"), "last": across(STRIP, 500, 1, fix="xyz")}
+    wanted = 4 * amplitude
+    rise = CRITICAL / 4 * (1 - amplitude / wanted) + np.pi**2 * (wanted**2 - amplitude**2) / (4 * ALPHA * 500**2)
+    steps = [warm(0, "start"), warm(rise)]
+    result = solved(plate(STRIP, steps, clamps=pinned, solver=LARGE, imperfection={"amplitude": amplitude}))
+    assert result.at("start", MIDDLE)[2] == pytest.approx(amplitude, rel=1e-4)
+    assert np.abs(result.steps["start"].fields["stress"]).max() < 1e-6
+    what = "A pinned strip with an imperfection, as it warms: bow"
+    compare(TOPIC, what, "Closed form", result.at("warm", MIDDLE)[2], wanted, rel=0.01, unit="mm")
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize(("side", "thickness"), [(500, 2), (1000, 1)])
+def test_a_square_plate_buckles_at_its_critical_temperature(compare, side, thickness):
+    critical = np.pi**2 * thickness**2 / (6 * 1.3 * ALPHA * side**2)
+    size = [side, side, thickness]
+    z = thickness / 2
+    edges = {f"x {x}": across(size, x, z, fix="xyz") for x in (0, side)}
+    edges |= {f"y {y:.0f}": {"box": [[0, y, z], [side, y, z]], "fix": "xyz"} for y in (-side / 2, side / 2)}
+    steps = [warm(0.5 * critical, "half"), warm(0.98 * critical, "under"), warm(1.02 * critical, "over")]
+    result = solved(plate(size, steps, 0.3, clamps=edges, solver=LARGE))
+    found = 0.5 * critical * result.steps["half"].stability.margin
+    what = "The critical temperature of a simply supported square plate, 250 and 1000 thicknesses wide"
+    compare(TOPIC, what, "Closed form", found, critical, rel=0.02, unit="K")
+    assert abs(result.at("under", [side / 2, 0, z])[2]) < 1e-3 * thickness
+    assert abs(result.at("over", [side / 2, 0, z])[2]) > 0.08 * thickness
+
+
+@pytest.mark.verify
+def test_two_layers_of_elements_follow_the_elastica(compare):
+    size = [1000, 200, 1]
+    force = 2 * E * size[1] / 12 / size[0] ** 2
+    steps = [pull(across(size, 1000), [0, 0, force])]
+    result = solved(plate(size, steps, clamps={"root": across(size, 0, fix="xyz")}, solver=LARGE))
+    what = "The tip of a cantilever 1000 thicknesses long, under PL²/EI = 2, which turns it by 45°"
+    found = result.at("load", [1000, 0, 0.5])[[0, 2]]
+    compare(TOPIC, what, "The elastica (Mattiasson, 1981)", found, [-160.64, 493.46], rel=0.02, unit="mm")
+
+
+@pytest.mark.verify
+def test_a_sheet_hangs_as_a_membrane(compare):
+    """Between pins, a strip that bends little has a sag of (3 q L⁴ / 64 E t)^⅓, less what its bending bears."""
+    size = [3000, 300, 1]
+    pinned = {"first": across(size, 0, 0.5, fix="xyz"), "last": across(size, 3000, 0.5, fix="xyz")}
+    result = solved(plate(size, [warm(0)], clamps=pinned, solver=LARGE, environment=HEAVY))
+    sag = np.cbrt(3 * WEIGHT * size[0] ** 4 / (64 * E))
+    found = -result.at("warm", [1500, 0, 0.5])[2]
+    compare(TOPIC, "The sag of a heavy sheet between pins", "A shallow cable", found, sag, rel=0.02, unit="mm")
+
+
+@pytest.mark.verify
+def test_a_column_that_yields_keeps_its_bow():
+    """It buckles as it warms, forms hinges, and is then too short to lie straight without a pull."""
+    size = [200, 20, 2]
+    steps = [warm(150), warm(0, "cold"), {"kind": "release"}]
+    result = solved(plate(size, steps, strength=200, clamps=built_in(size), solver=LARGE, time={"refinement": 2}))
+    assert result.steps["warm"].fields["plastic_strain"].max() > 1e-3
+    assert abs(result.at("warm", [100, 0, 1])[2]) > 4
+    assert result.force("clamps.first", 1)[0] < -100
+    assert abs(result.at("release", [100, 0, 1])[2] - result.at("release", [0, 0, 1])[2]) > 0.5
