@@ -28,6 +28,10 @@ _ONE = Curve.constant(1)
 _ANY_MATERIAL = ThermalMaterial(_ONE, _ONE, _ONE)  # a furnace sets the temperature whatever the metal
 _RAMP_STRIDE = 5  # K, over which a creep rate changes by a quarter or so
 _LEAST_CAUGHT = 0.25  # of a volume source, below which scaling it up would hide a wrong path
+# The heat crosses the gaps of the last increment. So a part that may lift cools by at most this share of the hottest
+# point's rise between two increments, even where its stress would need fewer.
+_MOST_DRIFT = 0.1
+_LEAST_RISE = 50  # K
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class _Span:
     done: float = 0
     moved: bool = False  # whether it has taken a time step
     decomposed: float = 0  # at least the fraction of austenite that any point has lost since the last increment
+    drift: float = 0  # at least the change of any point's temperature since then in K, where the gaps count
 
     def state(self) -> State:
         """Return this rank's part of the state, under the names that checkpoints store."""
@@ -63,6 +68,7 @@ class _Span:
             "done": self.done,
             "moved": self.moved,
             "decomposed": self.decomposed,
+            "drift": self.drift,
         }
 
 
@@ -138,15 +144,18 @@ class ThermalHistory(PetscOwner):
             decomposed = self.heat.decomposed
             span.decomposed += decomposed
             transforms = span.decomposed > MOST_DECOMPOSED / self._process.refinement and not self._model.joined_steps
+            drift, most_drift = self._drift(before) if isinstance(action, Cool) else (0, np.inf)
+            span.drift += drift
             # Filler that the torch has passed is free of stress as one increment ends, and bears load in the next.
             quiet = span.quiet
             done = span.done
             later = self._activation.joined >= index + span.done
             laid = isinstance(action, Weld) and largest(self.comm, (quiet & ~later).astype(float)) > 0
             stops = span.controller is None or span.controller.must_stop_before(
-                self._now, laid or ((ramp or transforms) and span.moved)
+                self._now, laid or ((ramp or transforms or span.drift > most_drift) and span.moved)
             )
             span.decomposed = decomposed if stops else span.decomposed
+            span.drift = drift if stops else span.drift
             span.quiet = later if stops and laid else quiet
             span.moved = True
             if isinstance(action, Weld):
@@ -198,6 +207,7 @@ class ThermalHistory(PetscOwner):
                 controller.restore(span["pacer"])
             self._span = _Span(span["start"], span["excess"], span["quiet"], controller, span["done"], span["moved"])
             self._span.decomposed = span.get("decomposed", 0)
+            self._span.drift = span.get("drift", 0)
 
     @property
     def done(self) -> float:
@@ -305,6 +315,13 @@ class ThermalHistory(PetscOwner):
             if process.solids
             else None
         )
+
+    def _drift(self, before: Array) -> tuple[float, float]:
+        """Return the largest change in K since `before`, and the most that an increment may have for the gaps' sake."""
+        if not (self._process.solids and self.heat.operators.clearances.may_change):
+            return 0, np.inf
+        most = _MOST_DRIFT * max(self.stepper.excess(), _LEAST_RISE) / self._process.refinement
+        return largest(self.comm, np.abs(self._now - before)), most
 
     def _march(self, action: Weld | Cool | Furnace, index: int) -> Iterator[float]:
         if isinstance(action, Weld):

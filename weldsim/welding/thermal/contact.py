@@ -117,11 +117,16 @@ class Clearances:
                 areas[facets.elements] += facets.weights @ split_shape_values(domain.kind, facets.reference)
             self._nodes[key] = np.flatnonzero(nodes.assemble(nodes.elements, areas) > 0)
         self._gaps = {key: np.zeros(len(each)) for key, each in self._nodes.items()}
-        self.follows_gaps = any(pad.key in self._nodes for pad in pads)
+        self._liftable = {pad.key for pad in pads if pad.key in self._nodes and (pad.is_rigid or pad.stiffness)}
         for pad in pads:
             if pad.is_rigid and pad.key in self._nodes:
                 self._gaps[pad.key] = _drawn_gaps(domain, pad, self._points[self._nodes[pad.key]])
         self._present = set(self._nodes)
+
+    @property
+    def may_change(self) -> bool:
+        """Whether the part may lift off anything that is there. A clamp with only a force follows it."""
+        return bool(self._liftable & self._present)
 
     def keep(self, keys: Collection[str]) -> None:
         """Let only the clamps and the supports with these keys be there."""
@@ -130,7 +135,7 @@ class Clearances:
     def follow(self, gaps: Gaps) -> None:
         """Give each node the gap of the nearest of these places. On a whole facet, one lies at every node."""
         for key, (places, values) in gaps.items():
-            if key in self._nodes and len(places):
+            if key in self._liftable and len(places):
                 self._gaps[key] = values[KDTree(places).query(self._points[self._nodes[key]])[1]]
 
     def resistance(self, patch: Patch) -> Array:

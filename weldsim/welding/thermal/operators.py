@@ -103,7 +103,7 @@ class HeatOperators:
 
     def follow(self, gaps: Gaps) -> None:
         """Let the conductance to each of these pads be that across its gaps. Not collective."""
-        if self.clearances.follows_gaps:
+        if gaps:
             self.clearances.follow(gaps)
             self._share_surface()
 
