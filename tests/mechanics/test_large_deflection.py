@@ -52,13 +52,13 @@ def test_the_force_is_the_slope_of_the_energy_and_the_two_stiffnesses_are_that_o
         strain = solid.strain(at)
         return np.einsum("eq,eqi,i", solid.weights, strain**2, doubled) / 2, solid.force(strain)
 
-    ahead, behind = (energy_and_force(displacement + side * 1e-6 * motion) for side in (1, -1))
-    assert energy_and_force(displacement)[1] @ motion == pytest.approx((ahead[0] - behind[0]) / 2e-6, rel=1e-5)
+    ahead, behind = (energy_and_force(displacement + side * 1e-7 * motion) for side in (1, -1))
+    assert energy_and_force(displacement)[1] @ motion == pytest.approx((ahead[0] - behind[0]) / 2e-7, rel=1e-5)
     stress = solid.strain(displacement)
     at_elements = solid.element_values(motion).reshape(len(solid.weights), -1)
     batches = solid.stiffness(solid.elastic_tangent(0, 0.5), np.ones_like(at_elements), solid.nodes.element)
     material = sum(np.einsum("ei,eik,ek", at_elements[rows], each, at_elements[rows]) for rows, each in batches)
-    assert material == pytest.approx(motion @ (ahead[1] - behind[1]) / 2e-6, rel=1e-3)
+    assert material == pytest.approx(motion @ (ahead[1] - behind[1]) / 2e-7, rel=1e-3)
     forces = []
     for side in (1, -1):
         solid.strain(displacement + side * motion)

@@ -310,6 +310,11 @@ class Equilibrium(PetscOwner):
         return {each.result: each.unit for each in self.material_points.variables.values() if each.result}
 
     @property
+    def is_releasing(self) -> bool:
+        """Whether a `rearrange` is under way. Not collective."""
+        return self._reactions is not None
+
+    @property
     def displacement(self) -> Array:
         """The owned degrees of freedom, in mm. Not collective."""
         return self._displacement

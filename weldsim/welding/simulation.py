@@ -163,8 +163,8 @@ class Welding(PetscOwner):
         self._at.set_up = True
 
     def _note_forces(self, index: int) -> None:
-        """Record the force of each clamp and support, in the step of this index."""
-        if self.mechanics:
+        """Record the force of each clamp and support, in the step of this index, unless some are half released."""
+        if self.mechanics and not self.mechanics.is_releasing:
             self._forces.note(self.mechanics, self.history.time, index)
 
     def last_good(self) -> LastConverged | None:
