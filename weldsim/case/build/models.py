@@ -14,7 +14,7 @@ from weldsim.welding.inherent.shortening import InherentMesher, least_stretch
 from weldsim.welding.meshers.layout import Mesher, largest_when_deflecting
 from weldsim.welding.meshers.prism import Prism, Prismatic, PrismMesher
 from weldsim.welding.meshers.stations import Run
-from weldsim.welding.meshers.travelling import TravellingMesher, Window
+from weldsim.welding.meshers.travelling import TravellingMesher, Window, slice_in_pool
 from weldsim.welding.process import Load, Process, Weld
 from weldsim.welding.section.flattening import weld_ends
 
@@ -75,7 +75,7 @@ def model_mesher(case: Definition, process: Process, half: Mesher | None = None)
     travelling = _travelling_mesher(process, prism, runs, thickness)
     if process.model == "transient":
         return travelling
-    inherent = InherentMesher.of(travelling, least_stretch(process, thickness))
+    inherent = InherentMesher.of(travelling, least_stretch(process, thickness, travelling.shape.along / prism.along))
     return inherent.unfolded(process.mesher) if half and prism.half else inherent
 
 
@@ -111,6 +111,9 @@ def _travelling_mesher(process: Process, prism: Prism, runs: dict[int, Run], thi
         index: Window.of(run, torch, process.thermal, ambient, thickness)
         for (index, run), torch in zip(runs.items(), process.torches.values(), strict=True)
     }
+    welds = [step.action for step in process.steps if isinstance(step.action, Weld)]
+    if not any(weld.bead or weld.torch.weave[0] for weld in welds):
+        prism = replace(prism, along=slice_in_pool(prism.along, windows.values()))
     boxes = [zone for zone in process.zones if zone.group is None and not prism.round]
     stops = sorted({x for zone in boxes for x in (zone.low[0], zone.high[0]) if 0 < x < prism.length})
     stops += arc_ends(process.fixturing.tacks, prism.length)

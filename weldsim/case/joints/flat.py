@@ -53,7 +53,7 @@ class FlatJoint(WallJoint):
         if self.groove:
             return replace(self._along_seam(ButtMesher, request), deflects=request.deflects)
         tracks = [
-            Track(_in_plan(torch), torch.path[0, 2], fine)
+            Track(_in_plan(torch), torch.path[0, 2], fine, _pierces(torch, self.plate.thickness))
             for torch, fine in zip(request.torches, request.sizes, strict=True)
         ]
         return WeldMesher(
@@ -119,6 +119,12 @@ class EdgeCrackReference:
             )
             offset = f"e_P + {offset}"
         return work_out_through_crack(sheet, offset, bool(self.angle), bool(self.bending))
+
+
+def _pierces(torch: Torch, thickness: float) -> bool:
+    """Return whether a torch's source is slender, and goes square through a plate of this thickness in mm."""
+    square = np.abs(torch.directions[:, 2]).min() > np.cos(np.radians(10))
+    return bool(square and torch.source.depth >= thickness >= 2 * torch.source.radius)
 
 
 def _in_plan(torch: Torch) -> Polyline:

@@ -22,6 +22,7 @@ from weldsim.welding.process import Process
 # shorter one would not hold that zone back along the weld as the part does, and it would yield too little.
 _LEAST_SLICES = 40
 _LEAST_WIDTHS = 7
+_LAGS = 4  # and so many of the distances behind the torch at which that zone is widest
 _BAND = np.array([3 / 8, 5 / 8])  # of such a stretch
 _LEAST_SAVING = 1.25  # a stretch that is shorter than so many of those is kept whole
 _GROWTH = 0.8  # of the part's slices, with their distance from the coupon's own
@@ -125,10 +126,19 @@ class InherentMesher(PrismMesher):
         return [Origin(slices, steady=True)] * (len(self.stations) - 1)
 
 
-def least_stretch(process: Process, thickness: float) -> float:
-    """Return the length of weld whose middle is as that of an endless one, in a wall of this thickness."""
-    ramp = max(max(torch.ramps) * torch.speed for torch in process.torches.values())
-    return _LEAST_WIDTHS * _yielded_width(process, thickness) + ramp / _BAND[0]
+def least_stretch(process: Process, thickness: float, lengthening: float = 1) -> float:
+    """Return the length of weld whose middle is about as that of an endless one, in a wall of this thickness.
+
+    The zone that yields is widest far behind a fast torch, and only a longer coupon restrains so long a hot strip.
+    The stretch grows for that by no more than the `lengthening` of its slices, so it never takes more increments.
+    """
+    torches = process.torches.values()
+    ramp = max(max(torch.ramps) * torch.speed for torch in torches)
+    width = _yielded_width(process, thickness)
+    diffusivity = process.thermal.diffusivity(process.surroundings.temperature) if process.thermal else np.inf
+    lag = max(torch.speed for torch in torches) * (width / 2) ** 2 / (2 * diffusivity)
+    least = _LEAST_WIDTHS * width
+    return float(np.clip(_LAGS * lag, least, lengthening * least)) + ramp / _BAND[0]
 
 
 def _yielded_width(process: Process, thickness: float) -> float:

@@ -20,6 +20,8 @@ _OVERSIZE = 1.2  # the most by which elements are taken to exceed the size that 
 _THIN = 8  # layers, up to which a detailed section is worth its cost. A thick wall's stress has no steep edge
 _BAND = 2.2  # half-width of the structured band, in source radii
 _SHEET = 50  # thicknesses, from which width a section drops layers away from the weld
+_KEYHOLE_LAYERS = 4  # that a section needs at least
+_KEYHOLE_ASPECT = 2  # the most by which its elements are higher than wide
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Track:
     plan: Polyline
     z: float
     fine: MeshSize
+    pierces: bool = False  # whether its source is a keyhole, straight through the plate
 
     def distance(self, points: Array) -> Array:
         """Return the distance in plan, in mm, from the path to each point, (..., 2)."""
@@ -72,7 +75,7 @@ class WeldMesher:
         if self.part.holes or not seams or any(np.ptp(seam) for seam in seams):
             return None
         low, high = self._bounds()[:, 1]
-        levels = self._levels()
+        levels = self._levels(lean=not detailed)
         detailed = detailed and len(levels) - 1 <= _THIN * self.refinement
 
         def size(y: Array) -> Array:
@@ -99,6 +102,7 @@ class WeldMesher:
         return (
             (self._core + finest.radius)
             * min(finest.depth, self.part.thickness)
+            / (_KEYHOLE_ASPECT if any(track.pierces for track in self.tracks) else 1)
             * (self.refinement / finest.across) ** 2
         )
 
@@ -221,14 +225,23 @@ class WeldMesher:
         )
         return Patch(Quads.grid(np.stack(np.meshgrid(bisect(x), bisect(y), indexing="ij"), axis=-1)), np.array(outline))
 
-    def _levels(self) -> Array:
-        """Return the z of the faces between the layers of elements, from the bottom to the top."""
+    def _levels(self, lean: bool = False) -> Array:
+        """Return the z of the faces between the layers of elements, from the bottom to the top.
+
+        The heat of a keyhole varies far less down it than across it, so `lean` layers are higher there.
+        """
         thickness = self.part.thickness
+
+        def height(track: Track) -> float:
+            across = track.fine.across
+            if not (lean and track.pierces):
+                return across
+            return float(np.clip(thickness / _KEYHOLE_LAYERS, across, _KEYHOLE_ASPECT * across))
 
         def size(z: Array) -> Array:
             if self.layers:
                 return np.full_like(z, thickness / self.layers)
-            sizes = [self._grown(t.fine.across, np.abs(z - t.z) - t.fine.depth) for t in self.tracks]
+            sizes = [self._grown(height(t), np.abs(z - t.z) - t.fine.depth) for t in self.tracks]
             # A single layer of reduced-integration elements would hourglass.
             return np.min([np.full_like(z, thickness / max(2, 2 * self.refinement)), *sizes], axis=0)
 

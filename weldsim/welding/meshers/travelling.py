@@ -1,6 +1,6 @@
 """The meshes of a long weld, whose finest slices travel with the torch. Lengths are in mm."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,8 @@ _FROM_END = 0.7  # of a weld or the part, or from the edge of a clamp
 _STRIDE = 5  # slices that the torch travels on one mesh
 _FINE_POOL = 0.75  # of the pool's length behind the torch, which has the finest slices
 _FINE_FRONT = 1.2  # of the source's front, likewise
+_SLICES_PER_POOL = 8  # which are enough, however small the source
+_MOST_LENGTHENED = 5  # times what the source asks for, in which a slice's integration points still resolve it
 _SOFT = 0.8  # of the solidus in °C, from which metal counts as the pool
 _HOTTEST_SOLID = 1400.0  # °C, assumed for a metal that has no melting range
 
@@ -55,6 +57,16 @@ class Window:
         tail = run.at(first) - run.heading * self.behind
         head = run.at(last) + run.heading * self.ahead
         return Focus(tail, head, _BEHIND, _AHEAD) if run.heading > 0 else Focus(head, tail, _AHEAD, _BEHIND)
+
+
+def slice_in_pool(along: float, windows: Iterable[Window]) -> float:
+    """Return the length of the finest slices of welds with no filler, of which the sources alone ask for `along`.
+
+    A small, fast source draws a pool that is many times its own length. Hardly any heat flows along that pool, so the
+    metal's thermal cycle does not depend on how the source is spread along a small share of it.
+    """
+    pool = min(window.behind for window in windows) / _FINE_POOL
+    return float(np.clip(pool / _SLICES_PER_POOL, along, _MOST_LENGTHENED * along))
 
 
 def end_focus(station: float) -> Focus:
