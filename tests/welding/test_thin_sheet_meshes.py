@@ -13,6 +13,7 @@ from weldsim.core.parallel import MPI
 from weldsim.core.progress import Stopwatch
 from weldsim.mesh.thinning import thinned
 from weldsim.welding.inherent.coupon import coupons_of
+from weldsim.welding.meshers import plate, travelling
 from weldsim.welding.models import welding_of
 
 LARGE = {"solver.large_deflection": True}
@@ -78,6 +79,30 @@ def test_the_coupon_of_a_symmetric_sheet_that_deflects_is_a_half():
     assert coupon.process.mesher.half
     (coupon,) = coupons_of(process_of(sheet(), LARGE | {"steps.0.path": [[0, 5, 1.5], [400, 5, 1.5]]}))
     assert not coupon.process.mesher.half
+
+
+def test_the_slices_of_a_fast_keyhole_follow_its_pool_and_its_coupon_outlasts_the_hot_strip():
+    mesher = process_of(sheet(2000), {"steps.0.source.depth": 1.5}).mesher
+    assert mesher.shape.along > 3 * 0.6 / 2.2
+    assert layers_at(mesher.shape.section, 0) == 4
+    slow = process_of(sheet(2000), {"steps.0.speed": 5, "steps.0.power": 150}).mesher  # the same heat input
+    assert slow.shape.along == pytest.approx(0.6 / 2.2)
+    assert mesher.coupon.shape.length > 3 * slow.coupon.shape.length
+
+
+@pytest.mark.verify
+def test_a_fast_weld_on_one_face_folds_and_shrinks_a_sheet_alike_with_every_layer_and_the_shortest_slices(monkeypatch):
+    source = {"kind": "cone", "radius": 1.3, "bottom_radius": 0.8, "depth": 0.6}
+    changes = {"geometry.size": [12, 80, 1.5], "steps.0.source": source, "probes.beside": [6, 2.5, 0.75]}
+    lean = weldsim.solve(weldsim.load_case(sheet(12), changes)).summary
+    monkeypatch.setattr(plate, "_SHEET", np.inf)
+    monkeypatch.setattr(travelling, "_MOST_LENGTHENED", 1)
+    full = weldsim.solve(weldsim.load_case(sheet(12), changes)).summary
+    assert lean["work"]["cells"] < 0.6 * full["work"]["cells"]
+    for name in ("angular_distortion_deg", "transverse_shrinkage_mm", "longitudinal_shrinkage_mm"):
+        assert lean["residual"][name] == pytest.approx(full["residual"][name], rel=0.05)
+    stresses = [each["steps"]["cool"]["probes"]["beside"]["stress_MPa"] for each in (lean, full)]
+    assert stresses[0] == pytest.approx(stresses[1], abs=8)
 
 
 def chilled_butt():
