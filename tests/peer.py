@@ -20,6 +20,6 @@ def from_twenty_nodes(kind, reference):
 
 @pytest.fixture
 def as_c3d20r(monkeypatch):
-    monkeypatch.setattr("weldsim.mechanics.equilibrium.MixedSolidOperator", ReducedSolid)
+    monkeypatch.setattr("weldsim.mechanics.incremental.MixedSolidOperator", ReducedSolid)
     monkeypatch.setattr("weldsim.welding.simulation.BoundedInterpolation", from_twenty_nodes)
     monkeypatch.setattr("weldsim.mechanics.plasticity._limit_contrast", np.asarray)

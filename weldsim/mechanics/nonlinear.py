@@ -81,7 +81,7 @@ class NonlinearEquilibrium(Equilibrium):
             domain.comm,
             Factorisation(self._operator, nodes, "stress_", single=False, couplings=self.contact),
             rough_motion(nodes.points[: nodes.owned]),
-            2 if settings.method == "newton" else int(np.clip(0.1 * np.sqrt(nodes.index_map.size_global), 10, 30)),
+            2 if settings.method == "newton" else int(np.clip(0.25 * np.sqrt(nodes.index_map.size_global), 15, 45)),
             surroundings.thickness,
             surroundings.span,
         )

@@ -29,8 +29,9 @@ _NUDGE = 0.5  # along an unstable mode, from which its line is searched
 _MOST_UPDATES = 50  # in one solve
 _MOST_NUDGES = 8
 _MOST_TRIALS = 30  # of one line search
-_MOST_GRADIENTS = 25  # iterations of one Newton step
+_MOST_GRADIENTS = 40  # iterations of one Newton step
 _MISJUDGED = 5  # factor on the length of a step, from which the factorisation is renewed the sooner
+_MISJUDGED_ITERATIONS = 4  # by which it is
 _NEWTON_TOLERANCE = 0.03
 _WATCHED = 0.5  # ratio μ, from which every solve is tested
 _NEAR_BUCKLING = 0.7
@@ -125,6 +126,7 @@ class Descent(QuasiNewton):
         renewals = 0
         since = 0
         roaming = False
+        stressed = False
         self._pairs.clear()
         while True:
             worst = largest(self._comm, np.abs(residual) / allowed)
@@ -156,18 +158,25 @@ class Descent(QuasiNewton):
                     return displacement
             since += 1
             self.work.iterations += 1
-            if not dot(self._comm, direction, residual) < 0:  # rounding has spoilt the factorisation
+            slope = dot(self._comm, direction, residual)
+            if not slope < 0:  # rounding has spoilt the factorisation
                 self._stale = True
                 continue
-            if problem.finite_rotations and (self.is_far(direction) or (roaming and since == 2)):
+            if problem.finite_rotations and (stressed or self.is_far(direction) or (roaming and since == 2)):
+                stressed = False
                 step, residual = self._follow(problem, displacement, self._newton_step(problem, residual), residual)
             else:
                 step, after = self._search(problem, displacement, residual, direction)
                 self._pairs.add(step, after - residual)
                 residual = after
                 if not 1 / _MISJUDGED < self._walls(step) / self._walls(direction) < _MISJUDGED:
-                    since += 2
+                    stressed = problem.finite_rotations and self._is_stressed(problem, direction, slope)
+                    since += 0 if stressed else _MISJUDGED_ITERATIONS
             displacement = displacement + step
+
+    def _is_stressed(self, problem: Deflecting, direction: Array, slope: float) -> bool:
+        """Return whether the geometric stiffness rules along a direction, in which the potential has this slope."""
+        return abs(dot(self._comm, direction, problem.geometric_force(direction))) > -slope / 2
 
     def _bend(self, problem: Deflecting, direction: Array) -> Array:
         return -self._preconditioner.apply(problem.stretching_force(direction)) * problem.free
