@@ -1,6 +1,6 @@
 """The linear buckling of an elastic body under a stress, on one rank. Lengths are in mm, and stresses in MPa.
 
-The strain is that at the 2 × 2 × 2 Gauss points of each hexahedron, and linear between them, so that a long, thin
+The displacement gradient is that at the 2 × 2 × 2 Gauss points of each hexahedron, and linear between them, so that a long, thin
 element does not lock.
 """
 
@@ -21,7 +21,7 @@ from weldsim.mesh.embedding import Embedding, from_usual_points
 from weldsim.mesh.hexahedra import HEXAHEDRON
 
 _RIGID = 1e3  # the stiffness of a rigid clamp, over the largest of the metal
-_HOURGLASS = 1e-3  # stiffness against the modes that strain no Gauss point, over that of a wave as short as the element
+_HOURGLASS = 0.03  # stiffness against the modes that strain no Gauss point, over that of a wave as short as the element
 _WIDEST = 15  # walls: an element that is wider has the transverse shear stiffness of one so wide, or it would lock
 _BLOCK = 256  # elements whose matrices are formed together
 
@@ -80,7 +80,7 @@ class BucklingProblem(PetscOwner):
 
     def critical_mode(self, stress: Array) -> CriticalMode:
         """Return the critical mode, under a stress times the volume of each point, of shape (elements, points, 6)."""
-        gradients = self._gradients
+        gradients = self._linear_gradients(slice(None))
         pulled = _by_node(gradients @ as_matrix(stress))
         scalar = np.bincount(self._places.ravel(), (pulled @ _by_node(gradients).swapaxes(1, 2)).ravel())
         geometric = csr_array((scalar, *self._pattern))
@@ -113,6 +113,11 @@ class BucklingProblem(PetscOwner):
         gradients = mesh.kind.quadratic.gradients(reference)
         jacobians = mesh.points[mesh.elements].swapaxes(1, 2)[:, None] @ gradients
         return gradients @ inverses(jacobians), determinants(jacobians)
+
+    def _linear_gradients(self, rows: slice) -> Array:
+        """Return ∂N/∂x at the embedding's points, as the usual points give it. Both stiffnesses must see the same."""
+        usual = self._usual_gradients[rows]
+        return (self._spread @ usual.reshape(*usual.shape[:2], -1)).reshape(len(usual), -1, *usual.shape[2:])
 
     def _stiffness(self) -> bsr_array:
         """Return the stiffness of the metal in N/mm."""
@@ -157,8 +162,7 @@ class BucklingProblem(PetscOwner):
     def _hourglass(self, rows: slice) -> Array:
         """Return a slight stiffness against the gradient that the usual points miss, (elements, nodes, nodes)."""
         gradients = self._gradients[rows]
-        linear = self._spread @ self._usual_gradients[rows].reshape(len(gradients), 8, -1)
-        missed = _by_node(gradients - linear.reshape(gradients.shape))
+        missed = _by_node(gradients - self._linear_gradients(rows))
         sides = np.linalg.norm(self._edges(rows), axis=-1)
         bending = self._shear[rows] * (sides.min(axis=1) / sides.max(axis=1)) ** 2
         return (_HOURGLASS * bending * self._volumes[rows].mean(axis=1))[:, None, None] * missed @ missed.swapaxes(1, 2)

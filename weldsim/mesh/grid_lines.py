@@ -18,6 +18,7 @@ _SMALLEST = 5  # into which a bay is divided
 
 _ALONG = 12  # cells along the longest side, at least
 _ACROSS = 4  # cells across a bay, at least
+_OVERRUN = 1.7  # by which cells may be smaller than is affordable, to follow the waves of a narrow bay
 _MAIN = 0.01  # share of the surface, from which a face always has its plane
 
 
@@ -38,7 +39,8 @@ def grid_lines(walls: Walls, boxes: Sequence[Array], most_cells: int) -> list[Ar
     if radius := walls.frame.radius:
         size = min(size, np.sqrt(radius * thickness))  # a cylinder's shortest half-wave is 1.7 times that
     layers = len(stops[sides.argmin()]) - 1 if sides.min() < 1.1 * thickness else 1  # of a plain plate
-    size = max(size, np.sqrt(layers * walls.areas.sum() / 2 / most_cells))
+    affordable = np.sqrt(layers * walls.areas.sum() / 2 / most_cells)
+    size = max(size, np.clip(bays[1] / _ACROSS, affordable / _OVERRUN, affordable))
     return [_divided(each, size, thickness) for each in stops]
 
 
