@@ -33,17 +33,24 @@ def force_pictures(results: Results) -> Iterator[Picture]:
         ends.append(max(time[-1], *ends, 0))
     kinds: list[str] = [step.kind for step in case.steps]
     stations = _stations(steps, time, ends, kinds)
+    # A force stays as it is from a step's last increment to its end, and a step may have none.
+    boundaries = np.arange(np.ceil(stations[0]), len(ends) + 1)
+    following = np.searchsorted(stations, boundaries, side="right")
+    drawn = np.insert(stations, following, boundaries)
+    latest = np.insert(np.arange(len(stations)), following, following - 1)
     axes = new_axes("Time, s", "Force on the part, N")
     axes.set_position((0.11, 0.16, 0.61, 0.75 if len(ends) <= _LEVEL_NAMES else 0.66))
     for key in sorted(sizes, key=lambda key: -round(sizes[key].max())):
         marker = "." if len(stations) <= _FEW else ""
-        axes.plot(np.append(stations, len(ends)), np.append(sizes[key], sizes[key][-1]), marker=marker, label=key)
+        axes.plot(drawn, sizes[key][latest], marker=marker, label=key)
     axes.set_ylim(bottom=-0.02 * max(each.max() for each in sizes.values()))
     _mark_steps(axes, case.step_names[: len(ends)], ends)
     caption = (
         "The magnitude of each net force, with any friction. Every step has the same width. Within one, time runs "
         "evenly, or logarithmically in a cooling; where it stands still, as in a load or a release, the increments do."
     )
+    if not all(each.presses for each in case.clamps.values()):
+        caption += " A clamp with fix may also bear a moment, which is not shown."
     if case.solver.model == "inherent_strain":
         caption += " Each pass is laid whole and cold, so the forces while it was hot are not known."
     if steps[0] >= 0:
@@ -66,7 +73,7 @@ def _stations(steps: Array, time: Array, ends: list[float], kinds: list[str]) ->
             shares = np.log1p(since / first) / np.log1p((end - start) / first)
         else:
             shares = since / (end - start)
-        stations[rows] = index + shares
+        stations[rows] = index + shares.clip(0, 1)
     return stations
 
 

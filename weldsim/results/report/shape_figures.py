@@ -28,7 +28,8 @@ from weldsim.results.store.reader import Results
 from weldsim.results.summaries.axes import unit
 
 _MOST_FACES = 3000  # beyond these, the nodes between the corners are left out
-_FINE = 1500  # triangles in sight, under which each is cut in four so that the colours are smooth
+_GRAIN = 0.03  # of the part's size. A longer triangle is halved, so that the colours are smooth
+_MOST_TRIANGLES = 6000  # in sight, beyond which none is
 _SEEN = 0.08  # of the part's size: the motion that is drawn, unless the true one is larger
 _RIM = 0.03  # of that size, by which a support is drawn beyond the metal that it faces
 _EYE = unit(np.array([-0.45, -0.8, 0.42]))
@@ -197,10 +198,17 @@ def _in_sight(shape: _Shape) -> tuple[Array, Array, Array]:
     facing = normals @ _EYE > 0
     triangles = triangles[facing]
     brightness = 0.72 + 0.28 * (normals[facing] @ _LIGHT).clip(-0.5, 1)
-    while 0 < len(triangles) < _FINE:
-        six = np.concatenate([triangles, (triangles + np.roll(triangles, -1, axis=1)) / 2], axis=1)
-        triangles = six[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3, 4)
-        brightness = np.repeat(brightness, 4)
+    longest = _GRAIN * np.ptp(nodal[:, :3], axis=0).max()
+    while len(triangles) < _MOST_TRIANGLES:
+        lengths = np.linalg.norm((triangles - np.roll(triangles, -1, axis=1))[..., :3], axis=-1)
+        long = np.flatnonzero(lengths.max(axis=1) > longest)
+        if not len(long):
+            break
+        first, second, apex = (triangles[long, (lengths[long].argmax(axis=1) + turn) % 3] for turn in range(3))
+        middle = (first + second) / 2
+        triangles[long] = np.stack([first, middle, apex], axis=1)
+        triangles = np.concatenate([triangles, np.stack([middle, second, apex], axis=1)])
+        brightness = np.append(brightness, brightness[long])
     order = np.argsort(triangles[..., :3].mean(axis=1) @ _EYE)
     return triangles[order, :, :3], triangles[order, :, 3].mean(axis=1), brightness[order]
 
