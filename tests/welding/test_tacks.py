@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from joints import LAP, PIPE, TEE, V, case_of, weld
+from joints import INSULATED, LAP, PIPE, TEE, V, case_of, weld
 
 import weldsim
 from weldsim.case.build.weld import plan_process
+from weldsim.case.checks.model_warnings import model_warnings
 from weldsim.mesh.geometry.arcs import ArcTack
 from weldsim.mesh.geometry.fixturing import Tack
 from weldsim.welding.model import activation_of
@@ -71,3 +72,15 @@ def test_a_box_through_a_pipe_takes_two_arcs_and_one_round_it_takes_the_ring():
     assert np.array(through.arcs) == pytest.approx(np.pi * np.array([[0.5], [1.5]]) + [-half, half])
     ring = Tack((-50, -5, -50), (50, 5, 50))
     assert ArcTack.of(ring, 10, 12) is ring
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize(("length", "is_shortened"), [(100, False), (3000, True)])
+def test_a_coupon_that_brings_tacks_nearer_together_is_warned_of(length, is_shortened):
+    case = case_of(BUTT | {"size": [length, 60, 4]}, [weld(bead=1), {"kind": "cool"}], mesh=COARSE)
+    case |= {"tacks": {"first": across(0, 10), "last": across(length - 10, length)}}
+    case |= {"solver": {"model": "inherent_strain"}, "environment": INSULATED | {"convection": 20}}
+    definition = weldsim.load_case(case)._definition
+    assert (
+        any("tacks are nearer" in each for each in model_warnings(definition, plan_process(definition))) == is_shortened
+    )

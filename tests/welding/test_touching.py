@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from fixtured import E, plate, pull, solved
+from interrupted import in_stints, misses
 from joints import TEE, case_of, weld
 from support import OF_YIELD, STEEL, box_mesh, launch, write_case
 
@@ -199,3 +200,11 @@ def test_the_inherent_strain_of_an_untacked_web_on_two_ranks_leaves_its_root_as_
     stress = np.array([transient.at("cool", each, "stress") for each in root])
     found = results.sample("cool", "stress", root)
     compare(TOPIC, f"{what}: the stress at its root", against, found, stress, rel=0.05, **OF_YIELD)
+
+
+def test_a_run_that_is_stopped_and_resumed_keeps_its_tacks_and_its_fused_roots(tmp_path):
+    case = one_sided(16, contact={"friction": 0.2}, tacks={"first": across(0, 3)})
+    case["mesh"]["refinement"] = 0.5
+    resumed, stops = in_stints(case, tmp_path / "resumed", 12)
+    assert stops > 1
+    assert max(misses(resumed, weldsim.run(case, tmp_path / "whole")).values()) < 0.02

@@ -119,7 +119,7 @@ def _touching(mesh: SolidMesh, facets: _Facets, reach: float) -> ContactPoints:
         return ContactPoints.joined(mesh, [])
     facets = facets.only(paired)
     points = facets.points(mesh)
-    hits = _hits(mesh, facets, points, *pairs.reshape(2, -1), reach)
+    hits = _hits(mesh, facets, points, pairs.reshape(2, -1), reach)
     hits = hits.only(_may_meet(mesh, facets, hits))
     return _paired(mesh, facets, points, hits.only(_on_finer_side(facets, hits)))
 
@@ -142,12 +142,13 @@ def _fusing(mesh: SolidMesh, filler: Array, behind: Array) -> ContactPoints:
     paired, pairs = np.unique(np.stack([one[split], other[split]]), return_inverse=True)
     facets = facets.only(paired)
     points = facets.points(mesh)
-    found = _paired(mesh, facets, points, _hits(mesh, facets, points, *pairs.reshape(2, -1), np.inf))
+    found = _paired(mesh, facets, points, _hits(mesh, facets, points, pairs.reshape(2, -1), np.inf))
     return replace(found, gaps=0 * found.gaps, fuses=~found.fuses)
 
 
-def _hits(mesh: SolidMesh, facets: _Facets, points: ContactPoints, one: Array, other: Array, reach: float) -> _Hits:
-    """Return the nearest place within `reach` that is opposite each point of the facets `one`, on those `other`."""
+def _hits(mesh: SolidMesh, facets: _Facets, points: ContactPoints, pairs: Array, reach: float) -> _Hits:
+    """Return the nearest place within `reach` that is opposite each point, from `pairs` of facets, (2, n)."""
+    one, other = pairs
     count = len(rim_rule(mesh.kind)[1])
     sources = np.repeat(one, count)
     targets = np.repeat(other, count)

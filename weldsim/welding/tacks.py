@@ -43,7 +43,7 @@ def tack_elements(built: WeldMesh, process: Process, tack: Tack) -> Array:
 def _in_zone(built: WeldMesh, tack: Tack, among: Array) -> Array:
     """Return whether each of the elements that a mask selects is in a tack's zone."""
     mesh = built.mesh
-    if tack.group in built.regions:
+    if tack.group is not None and tack.group in built.regions:
         return built.regions[tack.group][among]
     if tack.group is not None:
         return built.nodes_in(tack)[mesh.elements[among]].all(axis=1)

@@ -8,6 +8,7 @@ from weldsim.case.build.crack import flaw_of
 from weldsim.case.checks.holding import holding_warnings
 from weldsim.case.checks.mesh import points_of
 from weldsim.case.schema.definition import Definition
+from weldsim.welding.inherent.shortening import InherentMesher
 from weldsim.welding.meshers.prism import Prism, PrismMesher
 from weldsim.welding.process import Cool, ModelChange, Process, Weld
 from weldsim.welding.section.flattening import weld_ends
@@ -84,6 +85,12 @@ def _inherent(process: Process, prism: Prism) -> Iterator[str]:
     )
     if prism.bays and process.zones:
         yield "Each stiffener's coupon has only the clamps and backing bars that touch its own strip of the plate."
+    assert isinstance(process.mesher, InherentMesher)
+    if process.fixturing.tacks and process.mesher.coupon.shape.length < (1 - 1e-9) * prism.length:
+        yield (
+            "The tacks are nearer to each other and to the ends in the coupon than in the part, so they hold the gap "
+            'differently. The transverse shrinkage between them may be a third out. Check it against "transient".'
+        )
     actions = [step.action for step in process.steps]
     for first, second, step in zip(actions, actions[1:], process.steps[1:], strict=False):
         timed = isinstance(first, Cool) and (first.duration is not None or first.until is not None)

@@ -55,7 +55,9 @@ def _between_welded_solids(built: WeldMesh, filler: Array, behind: Array, accoun
     for one, other in np.unique(np.column_stack([solids[elements[between]], solids[others[between]]]), axis=0):
         pair = " and ".join(names[firsts[solids == each].min()] for each in (one, other))
         if np.isin(touches[touches[:, 0] == one, 1], touches[touches[:, 0] == other, 1]).any():
-            account.read(f"the faces between {pair}", "as touching and not fused, since the case has [contact]")
+            account.read(
+                f"the faces between {pair}", "as touching in the steps, by [contact], and as fused for a crack"
+            )
             in_pair = np.isin(solids, (one, other))
             cut |= (behind >= 0) & in_pair[:, None] & in_pair[behind] & (solids[:, None] != solids[behind])
         else:
