@@ -10,6 +10,7 @@ from weldsim.fem import kernels
 from weldsim.fem.domain import Domain
 from weldsim.fem.kernels import compiled
 from weldsim.fem.mixed import MixedSolidOperator
+from weldsim.fem.solid_product import SolidProduct
 from weldsim.fem.solid_stiffness import Integrand
 from weldsim.mesh.elements import Element
 
@@ -28,9 +29,11 @@ class LargeDeflectionOperator(MixedSolidOperator):
         """Collective: set up the element, on the part as it is drawn."""
         super().__init__(domain)
         self._deformation = np.eye(3) + 0 * self.inverse  # F = 1 + H
+        self._deflected: tuple[Array, Array, Array] | None = None  # a tangent, and what `deflected` made of it
 
     def strain(self, displacement: Array) -> Array:
         """Collective: return Green's strain, of shape (elements, points, 6), with its volumetric part projected."""
+        self._deflected = None
         self._deformation = self.gradient(displacement)
         strain = _green(self._deformation, 1.0)
         for axis in range(3):
@@ -46,11 +49,21 @@ class LargeDeflectionOperator(MixedSolidOperator):
         strain = self.projected(_green(self.gradient(motion), 0.0))
         return self.force(self.projected(kernels.tangent_times(tangent, strain)))
 
+    def element_product(self) -> SolidProduct:
+        """Return a new matrix-free product, of the material stiffness."""
+        return _DeflectedProduct(self)
+
     def _integrand(self, tangent: Array, element: Element) -> Integrand:
-        """Return that of the small-strain element on the deflected shape.
+        turned, inverse = self.deflected(tangent)
+        return super()._integrand(turned, element)._replace(inverse=inverse)
+
+    def deflected(self, tangent: Array) -> tuple[Array, Array]:
+        """Return the tangent and the inverse Jacobians of the small-strain element on the deflected shape.
 
         As δE = Fᵀ δε F, the two have the same rigid motions, and their energies differ by the order of the strain.
         """
+        if self._deflected and self._deflected[0] is tangent:
+            return self._deflected[1:]
         volumes = determinants(self._deformation)[..., None, None]
         sound = (volumes > 1 / _MOST_SWOLLEN) & (volumes < _MOST_SWOLLEN)
         deformation = np.where(sound, self._deformation, np.eye(3))
@@ -62,7 +75,21 @@ class LargeDeflectionOperator(MixedSolidOperator):
         # The direction of flow keeps its length, or the tangent of metal that does not harden could turn negative.
         after *= (np.linalg.norm(before, axis=(1, 2)) / np.linalg.norm(after, axis=(1, 2)))[:, None, None]
         turned[flowing, 2:] = after[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
-        return super()._integrand(turned, element)._replace(inverse=self.inverse @ inverses(deformation))
+        self._deflected = tangent, turned, self.inverse @ inverses(deformation)
+        return self._deflected[1:]
+
+
+class _DeflectedProduct(SolidProduct):
+    """The `ElementProduct` that follows the deflected shape."""
+
+    def __init__(self, solid: LargeDeflectionOperator) -> None:
+        super().__init__(solid.nodes.elements, solid.shape_gradients, solid.inverse, solid.weights, solid.split)
+        self._solid = solid
+
+    def update(self, tangent: Array) -> None:
+        turned, inverse = self._solid.deflected(tangent)
+        self.reshape(inverse)
+        super().update(turned)
 
 
 @compiled

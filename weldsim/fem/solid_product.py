@@ -31,7 +31,11 @@ class SolidProduct:
         )
         self._transposed = self._shape_gradients.T.copy()
         self._data = np.zeros((len(self._elements), weights.shape[1], _ENTRIES, _W), np.float32)
-        self._data[:, :, :9] = _blocked(inverse.reshape(*weights.shape, 9))
+        self.reshape(inverse)
+
+    def reshape(self, inverse: Array) -> None:
+        """Take the inverse Jacobians of another shape of the same elements."""
+        self._data[:, :, :9] = _blocked(inverse.reshape(*self._weights.shape, 9))
 
     def update(self, tangent: Array) -> None:
         """Take the tangent in MPa, of shape (elements, points, 8)."""

@@ -7,6 +7,7 @@ import numpy as np
 from weldsim.core.arrays import Array
 from weldsim.core.errors import CaseError
 from weldsim.core.ranks import from_root
+from weldsim.fem.large_deflection import LargeDeflectionOperator
 from weldsim.mechanics.contact import Interfaces
 from weldsim.mechanics.equilibrium import Equilibrium
 from weldsim.mechanics.nonlinear import NonlinearEquilibrium, Surroundings
@@ -28,7 +29,7 @@ def equilibrium_of(model: Model, process: Process) -> Equilibrium:
     domain = model.domain
     given = domain, process.solids, process.fixtures, process.mesher.half, process.solver, model.life.material
     if not process.is_factorised:
-        return Equilibrium(*given)
+        return Equilibrium(*given, LargeDeflectionOperator(domain) if process.solver.large_deflection else None)
     return NonlinearEquilibrium(*given, from_root(domain.comm, lambda: _surroundings(model, process)))
 
 

@@ -169,9 +169,8 @@ class Process:
     @property
     def is_factorised(self) -> bool:
         """Whether the stress needs the solver for contact, weight and large deflection, which always factorises."""
-        return bool(self.solids) and bool(
-            self.solver.large_deflection or self.has_contact or self.fixturing.specific_weights
-        )
+        buckles = self.solver.large_deflection and self.solver.may_buckle
+        return bool(self.solids) and bool(buckles or self.has_contact or self.fixturing.specific_weights)
 
     @property
     def ends_free(self) -> bool:

@@ -10,3 +10,4 @@ class SolverSettings:
     method: str = "auto"
     tolerance: float = 3e-3
     large_deflection: bool = False  # in the steps of a weld
+    may_buckle: bool = True  # whether large deflection looks for unstable modes, which needs a factorisation

@@ -120,7 +120,7 @@ class _Cutter:
             probes={},
             model="transient",
             travels=True,
-            solver=replace(process.solver, large_deflection=False),
+            solver=replace(process.solver, may_buckle=False),
             pads=pads,
             fixturing=replace(process.fixturing, tacks=tacks, imperfection=None),
         )

@@ -78,7 +78,7 @@ class InherentMesher(PrismMesher):
         short = replace(prism, length=float(in_coupon[-1]))
         cuts = bands.ravel().tolist()
         at_rest = TravellingMesher.of(short, transient.whole, windows, stops, cuts).stations
-        # Its deflection is small, so its slices may be long. Only those at rest, which the part gets too, may not.
+        # It is too short to bow far, so its slices may be long. Only those at rest, which the part gets too, may not.
         unlimited = TravellingMesher.of(replace(short, longest=np.inf), transient.whole, windows, stops, cuts)
         coupon = replace(unlimited, stations=at_rest)
         stations, origins = _lengthened(at_rest, bands, (gaps - longest)[shortened], prism)
