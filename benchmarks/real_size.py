@@ -96,6 +96,19 @@ def toe(reference: float) -> None:
     row(f"{seconds:.0f}", f"{seconds / reference:.2f}", 6, gigabytes("t_joint_life"))
 
 
+def sheet(reference: float) -> None:
+    """Print the time of a sheet that buckles on 2 ranks, over the `reference` time, and its bow on two meshes."""
+    for case in (JOBS / "long_bead_inherent.toml", CASES / "buckled_strip.toml"):
+        run(case, case.stem, 2)  # compiles the kernels
+    columns = "Refinement", "Out of plane, mm", "Time, s", "In C", "Memory, GB"
+    table(f"A sheet that buckles, where C is {reference:.0f} s and the target is 2", *columns)
+    for refinement in (1, FINER):
+        name = f"sheet_{refinement}"
+        seconds = run(JOBS / "sheet.toml", name, 2, f"mesh.refinement={refinement}")
+        bow = weldsim.open_results(OUT / name).summary["residual"]["out_of_plane_mm"]
+        row(refinement, f"{bow:.2f}", f"{seconds:.0f}", f"{seconds / reference:.2f}", gigabytes(name))
+
+
 def errors() -> None:
     """Print each job's numerical error, by Richardson's extrapolation at second order. Two runs go at once."""
 

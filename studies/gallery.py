@@ -408,6 +408,7 @@ BY_DATASET: dict[str, Drawing] = {
 }
 # These cases are about something else than their last result, or would look like their neighbours.
 BY_NAME: dict[str, Drawing] = {
+    "buckled_strip": deflection,
     "cts_mixed_mode": cracked_part,
     "cts_parent_15": crack_path,
     "cts_parent_30": crack_path,
@@ -416,6 +417,7 @@ BY_NAME: dict[str, Drawing] = {
     "cts_v_groove": residual_stress,
     "cts_weld": partial(residual_stress, direction="transverse"),
     "lap_joint": crack_fronts,
+    "lifted_strip": deflection,
     "light_load": deflection,
     "pipe_inspection": inspected_flaws,
     "pipe_ltt_filler": girth_weld_section,

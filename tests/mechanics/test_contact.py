@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from fixtured import ALPHA, HEAVY, LARGE, WEIGHT, E, across, plate, pull, solved, warm
 from interrupted import in_stints, misses, no_page  # noqa: F401
+from long_welds import strip
 from support import STEEL, box_mesh, launch, write_case
 
 import weldsim
@@ -163,6 +164,25 @@ def test_clamps_bend_a_bar_over_a_shim_until_it_meets_the_table():
     assert result.at("release", [0, 0, 0])[2] == pytest.approx(1, abs=0.01)
     assert result.force("supports.shim", 1)[2] == pytest.approx(WEIGHT * np.prod(BAR), rel=0.01)
     assert result.at("release_2", [100, 0, 0])[2] == pytest.approx(0, abs=1e-3)
+
+
+def test_an_inherent_strain_refuses_a_bend_along_the_weld_which_its_coupon_cannot_have():
+    size = [600, 40, 3]
+    ends = {"first": across(size, 0, 0, fix="z"), "last": across(size, 600, 0, fix="z")}
+    case = strip(600, "inherent_strain", clamps=ends | {"ram": across(size, 300, 0, fix="z", preset=[0, 0, 5])})
+    with pytest.raises(weldsim.CaseError, match=r"clamps\.ram\.preset: does not run along the weld"):
+        weldsim.load_case(case)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("amplitude", [0.5, -0.5])
+def test_an_imperfect_strip_comes_to_lie_on_its_table(amplitude):
+    """Its weight is far too little to flatten it, so it rests on its ends or on its middle."""
+    steps = [warm(0)]
+    result = solved(plate(BAR, steps, supports=table(BAR), environment=HEAVY, imperfection={"amplitude": amplitude}))
+    heights = [result.at("warm", [x, 0, 0])[2] for x in (0, 100, 200)]
+    assert heights == pytest.approx([0, 0.5, 0] if amplitude > 0 else [0.5, 0, 0.5], abs=0.01)
+    assert result.force("supports.table")[2] == pytest.approx(WEIGHT * np.prod(BAR), rel=0.01)
 
 
 def toggled(**sections):

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from fixtured import ALPHA, HEAVY, LARGE, WEIGHT, E, across, built_in, plate, pull, solved, warm
+from long_welds import strip
 from scipy.spatial.transform import Rotation
-from support import domain_of, skewed_mesh
+from support import OF_YIELD, STEEL, domain_of, skewed_mesh
 
 from weldsim.fem.large_deflection import LargeDeflectionOperator
 from weldsim.fem.solvers.descent import search_line
@@ -197,3 +198,20 @@ def test_a_column_that_yields_keeps_its_bow():
     assert abs(result.at("warm", [100, 0, 1])[2]) > 4
     assert result.force("clamps.first", 1)[0] < -100
     assert abs(result.at("release", [100, 0, 1])[2] - result.at("release", [0, 0, 1])[2]) > 0.5
+
+
+@pytest.mark.verify
+def test_an_inherent_strain_deflects_a_strip_as_the_transient_does(compare):
+    """The fold lifts the strip's centroid above the weld, which reverses the bow that small deflection gives."""
+    sections = {"material": STEEL, "solver": LARGE}
+    cases = strip(120, "inherent_strain", **sections), strip(120, **sections), strip(120, material=STEEL)
+    for case in cases:
+        case["steps"][0]["power"] = 1300
+    cases[1]["mesh"]["travelling"] = True
+    inherent, transient, small = (solved(case) for case in cases)
+    bows = [each.at("cool", [0, 0, 0])[2] - each.at("cool", [60, 0, 0])[2] for each in (inherent, transient, small)]
+    what = "A bead on a strip in large deflection, by inherent strain"
+    compare(TOPIC, f"{what}: bow", "The transient", *bows[:2], rel=0.05, unit="mm")
+    stresses = ([each.at("cool", [60, 0, z], "stress") for z in (0, 3)] for each in (inherent, transient))
+    compare(TOPIC, f"{what}: stress in the weld", "The transient", *stresses, rel=0.05, **OF_YIELD)
+    assert bows[1] < 0 < bows[2]

@@ -17,11 +17,11 @@ from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.mesh.geometry.part import Fixture
 from weldsim.mesh.measures import wall_thickness
 from weldsim.welding.model import Model
-from weldsim.welding.process import Process, Weld
+from weldsim.welding.process import Process
 from weldsim.welding.records import ForceHistory, Touch
+from weldsim.welding.tacks import laying_steps
 
 OWN_FACES = "contact"  # the key of the part's contact with itself
-_REACH = 0.5  # walls, across which faces may touch by default
 
 
 def equilibrium_of(model: Model, process: Process) -> Equilibrium:
@@ -65,11 +65,7 @@ def _surroundings(model: Model, process: Process) -> Surroundings:
     if built.half:
         areas = areas + areas[[pads.index(_image(pad, pads)) for pad in pads]]
     if touching := process.fixturing.touching:
-        filler = np.zeros(len(mesh.elements), bool)
-        for step in process.steps:
-            if isinstance(step.action, Weld) and step.action.bead:
-                filler |= built.regions[step.action.bead]
-        found.append(points_between(mesh, filler, touching.reach or _REACH * thickness))
+        found.append(points_between(mesh, laying_steps(built, process) >= 0, touching.reach_in(thickness)))
     owners = np.repeat(np.arange(len(found)), [len(each.areas) for each in found]).astype(int)
     friction = touching.friction if touching else 0
     weights = np.array(process.fixturing.specific_weights or np.zeros((len(process.solids), 3)))

@@ -44,7 +44,7 @@ def holding_errors(process: Process, built: WeldMesh) -> Iterator[ErrorMessage]:
             found.append(refusal.message)
     facing = ContactPoints.joined(built.mesh, [])
     if touching := process.fixturing.touching:
-        reach = touching.reach or wall_thickness(built.mesh) / 2
+        reach = touching.reach_in(wall_thickness(built.mesh))
         facing = points_between(built.mesh, laying_steps(built, process) >= 0, reach)
         if not len(facing.areas):
             problem = f"the part has no faces that face each other within {reach:.3g} mm"

@@ -10,6 +10,8 @@ from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.fixtures import Clamp
 from weldsim.case.schema.process import SurfaceLoad
+from weldsim.mesh.geometry.fixturing import Pad
+from weldsim.mesh.geometry.part import Fixture
 from weldsim.welding.meshers.prism import Prism, PrismMesher
 from weldsim.welding.process import Process, Weld
 from weldsim.welding.section.flattening import runs_along, torch_problems, weld_ends
@@ -86,6 +88,15 @@ def _clamp_problem(clamp: Clamp, prism: Prism) -> str:
 def _inherent_errors(process: Process, prism: Prism) -> Iterator[ErrorMessage]:
     if prism.round:
         yield from _path_errors(process, prism)
+    presets: list[Fixture | Pad] = [each for each in process.all_fixtures if any(each.preset)]
+    presets += [each for each in process.all_pads if each.gap < 0]
+    for each in presets:
+        if prism.bays or not runs_along(each, prism, weld_ends(process, prism)):
+            problem = "bends the whole panel" if prism.bays else "does not run along the weld"
+            yield (
+                f"{each.key}.{'gap' if isinstance(each, Pad) else 'preset'}",
+                f"{problem}, so a short coupon of one joint cannot be bent as the part is; delete it, {_OR_TRANSIENT}",
+            )
     air = process.surroundings
     if not (air.convection(air.temperature) or air.emissivity(air.temperature)):
         yield (

@@ -55,6 +55,10 @@ class Touching:
     friction: float = 0
     reach: float | None = None
 
+    def reach_in(self, wall: float) -> float:
+        """Return the reach in a part whose walls are so thick."""
+        return self.reach or wall / 2
+
 
 @dataclass(frozen=True)
 class Imperfection:
