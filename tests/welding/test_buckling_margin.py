@@ -89,8 +89,9 @@ def squeezed(geometry, length, shortening):
 
 def bead_on_sheet(model):
     torch = {"kind": "weld", "path": [[0, 0, 3], [300, 0, 3]], "speed": 8, "power": 900}
-    steps = [torch | {"source": {"kind": "friedman", "radius": 7}}, {"kind": "furnace", "temperature": 20}]
-    return case_of(list(BEAD), steps, STEEL, solver={"model": model}, mesh={"refinement": 0.7})
+    steps = [torch | {"source": {"kind": "friedman", "radius": 7}}, {"kind": "cool"}]
+    air = {"temperature": 20, "convection": 30, "emissivity": 0}
+    return case_of(list(BEAD), steps, STEEL, environment=air, solver={"model": model}, mesh={"refinement": 0.7})
 
 
 def test_a_strip_between_walls_buckles_at_eulers_temperature_in_one_cosine_wave(compare):
@@ -309,7 +310,6 @@ def test_a_welded_sheet_has_the_margin_of_a_kirchhoff_plate_under_its_stress_in_
 
 
 @verify
-@pytest.mark.usefixtures("no_page")
 def test_the_margin_of_a_peak_is_the_same_on_two_ranks_and_through_checkpoints(tmp_path):
     case = cantilever(push(10, hold=False))
     resumed, stops = in_stints(case, tmp_path / "resumed", 2)

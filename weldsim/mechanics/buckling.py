@@ -1,7 +1,7 @@
 """The linear buckling of an elastic body under a stress, on one rank. Lengths are in mm, and stresses in MPa.
 
-The displacement gradient is that at the 2 × 2 × 2 Gauss points of each hexahedron, and linear between them, so that a long, thin
-element does not lock.
+The displacement gradient is that at the 2 × 2 × 2 Gauss points of each hexahedron, and linear between them, so that a
+long, thin element does not lock.
 """
 
 from dataclasses import dataclass

@@ -6,6 +6,7 @@ antisymmetric modes are among those that are tried.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from hashlib import blake2b
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
@@ -35,10 +36,11 @@ from weldsim.welding.records import Snapshot, Stability
 SLENDER = 30  # walls in the longest side, beyond which a part is slender
 
 _MOST_CELLS = (130, 1500)  # of the grid, in the least and in the greatest run
+_LEAST_IN_PIPE = 400  # cells that a pipe needs, roughly
 _MOST_DOFS = 150_000  # of a part's own mesh, if it has to be factorised
 _WORK_PER_CELL = 120  # of the run, in elements times increments, that pays for one cell of one check
 _ELEMENTS_PER_CELL = 20  # of the part, whose stress costs as much to carry over as one cell does to solve
-_LEAST_CHECKS = 3
+_LEAST_CHECKS = 3  # unless the part is a pipe, or is solved on its own mesh
 _LEAST_RATIO = 1e-7  # of the stress to that which buckles, under which the margin counts as infinite
 
 
@@ -92,7 +94,9 @@ class BucklingCheck:
                 solved = len(process.mesher.shape.section.elements)
             affordable = solved * sum(process.expected_increments(step) for step in process.steps) / _WORK_PER_CELL
             cells = int(np.clip(affordable / _LEAST_CHECKS, *_MOST_CELLS))
-            steps = steps[: max(_LEAST_CHECKS, int(affordable / (cells + elements / _ELEMENTS_PER_CELL)))]
+            cost = max(cells, _LEAST_IN_PIPE if walls.frame.radius else 0) if walls.follows_axes else elements
+            least = _LEAST_CHECKS if cost == cells else 1
+            steps = steps[: max(least, int(affordable / (cost + elements / _ELEMENTS_PER_CELL)))]
             self._part = _WholePart(process, mirror, walls, cells)
         self.steps: list[int] = comm.bcast(steps if self._part else [])
 
@@ -148,11 +152,26 @@ class _WholePart:
         self._mirror = mirror
         self._walls = walls
         self._most_cells = most_cells
+        self._last: tuple[object, CriticalMode] | None = None  # a moment, and its mode
 
     def critical_mode(
         self, snapshot: Snapshot, built: WeldMesh, fixtures: tuple[Fixture, ...], contact: Contact | None
     ) -> CriticalMode:
         """Return the critical mode, whose shape is at the snapshot's nodes."""
+        assert snapshot.point_stress is not None
+        arrays = snapshot.point_stress, snapshot.fields["temperature"], snapshot.present
+        moment = (
+            fixtures,
+            contact and contact.present.tolist(),
+            [blake2b(np.ascontiguousarray(each).data).digest() for each in arrays],
+        )
+        if not (self._last and self._last[0] == moment):  # an inherent strain's cooling changes nothing
+            self._last = moment, self._solved(snapshot, built, fixtures, contact)
+        return self._last[1]
+
+    def _solved(
+        self, snapshot: Snapshot, built: WeldMesh, fixtures: tuple[Fixture, ...], contact: Contact | None
+    ) -> CriticalMode:
         assert snapshot.point_stress is not None
         part = snapshot.metal
         stress = snapshot.point_stress[snapshot.present]
@@ -237,7 +256,8 @@ class _WholePart:
 
     def _embedding(self, part: SolidMesh, walls: Walls, boxes: list[Array]) -> Embedding:
         if walls.follows_axes:
-            return Grid(part, walls, grid_lines(walls, boxes, self._most_cells))
+            girths = [torch.path[:, 1].mean() for torch in self._process.torches.values()]
+            return Grid(part, walls, grid_lines(walls, boxes, self._most_cells, girths))
         if 3 * len(part.points) > _MOST_DOFS:
             raise SolveError(
                 "the part's walls are not square to each other, and its own mesh is too large; "
