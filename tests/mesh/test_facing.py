@@ -107,7 +107,7 @@ def test_tubes_with_unlike_meshes_touch_radially_over_their_whole_area():
 @pytest.mark.parametrize(
     ("geometry", "area"),
     [
-        (TEE | {"fillets": 1}, 16 * 4),
+        pytest.param(TEE | {"fillets": 1}, 16 * 4, marks=pytest.mark.verify),
         pytest.param(TEE, 16 * 4, marks=pytest.mark.verify),
         pytest.param(CRUCIFORM, 2 * 16 * 4, marks=pytest.mark.verify),
         pytest.param(LAP, 16 * 12, marks=pytest.mark.verify),
@@ -132,7 +132,7 @@ def test_plates_share_no_node_and_touch_over_the_whole_foot_and_fillets_fuse_at_
 @pytest.mark.parametrize(
     ("geometry", "area"),
     [
-        ({"kind": "plate", "size": [16, 40, 4], "groove": V}, 16),
+        pytest.param({"kind": "plate", "size": [16, 40, 4], "groove": V}, 16, marks=pytest.mark.verify),
         ({"kind": "plate", "size": [16, 40, 4], "groove": V | {"root_face": 0}}, 0),
         pytest.param(PIPE | {"groove": V}, 15 * np.pi, marks=pytest.mark.verify),
     ],

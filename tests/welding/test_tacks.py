@@ -39,7 +39,7 @@ def share_of(built, elements, *beads):
     ("geometry", "beads", "tacked"),
     [
         (BUTT, [1, 2], [1]),
-        (BUILDUP, [1, 2], [1]),
+        pytest.param(BUILDUP, [1, 2], [1], marks=pytest.mark.verify),
         pytest.param(TEE, [1, 2], [1, 2], marks=pytest.mark.verify),
         pytest.param(LAP, [1, 2], [1, 2], marks=pytest.mark.verify),
         pytest.param(PANEL | {"throat": 3}, [1, 2, 3, 4], [1, 2, 3, 4], marks=pytest.mark.verify),
@@ -77,7 +77,7 @@ def test_a_box_through_a_pipe_takes_two_arcs_and_one_round_it_takes_the_ring():
 @pytest.mark.verify
 @pytest.mark.parametrize(("length", "is_shortened"), [(100, False), (3000, True)])
 def test_a_coupon_that_brings_tacks_nearer_together_is_warned_of(length, is_shortened):
-    case = case_of(BUTT | {"size": [length, 60, 4]}, [weld(bead=1), {"kind": "cool"}], mesh=COARSE)
+    case = case_of(BUTT | {"size": [length, 60, 4]}, [weld(bead=1), weld(bead=2), {"kind": "cool"}], mesh=COARSE)
     case |= {"tacks": {"first": across(0, 10), "last": across(length - 10, length)}}
     case |= {"solver": {"model": "inherent_strain"}, "environment": INSULATED | {"convection": 20}}
     definition = weldsim.load_case(case)._definition
