@@ -240,6 +240,22 @@ def test_a_thin_pipe_buckles_at_the_classical_axial_stress(compare):
 
 
 @verify
+def test_a_thin_pipes_margin_at_a_girth_weld_is_near_that_on_a_finer_grid(compare, monkeypatch):
+    arc = {"start": [0, 0, 150], "centre": [0, 0, 0], "axis": [0, 1, 0], "angle": 360}
+    source = {"kind": "goldak", "half_width": 4, "depth": 1.5, "front": 4, "rear": 4}
+    steps = [{"kind": "weld", "arc": arc, "speed": 8, "power": 600, "source": source}, warm(0)]
+    geometry = {"kind": "pipe", "diameter": 300, "thickness": 1.5, "length": 400}
+    case = case_of(geometry, steps, STEEL, solver={"model": "section"})
+    found = margin(case)
+    monkeypatch.setattr("weldsim.mesh.grid_lines._ROUND", 0.7)
+    monkeypatch.setattr("weldsim.mesh.grid_lines._AT_GIRTH", 0.25)
+    miss = {"known_miss": "A grid that followed its short waves would cost more than the run", "bound": 0.25}
+    compare(
+        TOPIC, "Margin of a girth weld at D/t = 200", "Itself, on a finer grid", found, margin(case), rel=0.05, **miss
+    )
+
+
+@verify
 @pytest.mark.parametrize("hexahedra", [False, True])
 def test_an_imported_strip_that_is_held_by_a_group_buckles_at_eulers_load(tmp_path, hexahedra):
     geometry = blocks(tmp_path / "strip.msh", {"strip": [0, 0, 0, 10, 200, 2]}, 8, hexahedra, order=2)

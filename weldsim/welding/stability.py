@@ -196,7 +196,9 @@ class _WholePart:
                 stress = stress + problem.relief(stress * [1, 0, 0, 0, 0, 0])
             mode = problem.critical_mode(stress)
         shape = embedding.interpolation @ mode.shape.reshape(-1, 3)
-        return CriticalMode(mode.ratio, shape / (shape.flat[np.abs(shape).argmax()] or 1))
+        size = max(np.abs(shape).max(), 1e-300)
+        crest = shape.flat[np.argmax(np.abs(shape) >= 0.999 * size)]  # the first, so that rounding decides no tie
+        return CriticalMode(mode.ratio, shape / np.copysign(size, crest))
 
     def _moduli(self, snapshot: Snapshot) -> Array:
         """Return Lamé's λ and μ in MPa at the integration points of the metal, of shape (elements, points, 2)."""
