@@ -289,10 +289,12 @@ def test_the_gaps_outlast_checkpoints(tmp_path, travelling):
 
 
 @pytest.mark.verify
-def test_a_strip_lifts_and_cools_alike_on_two_ranks(tmp_path):
-    case = bowing(refinement=0.5, solver={"tolerance": 1e-5})
+@pytest.mark.parametrize("stress", [False, True])
+def test_a_strip_lifts_and_cools_alike_on_two_ranks(tmp_path, stress):
+    case = bowing(refinement=0.5, solver={"tolerance": 1e-5} if stress else {"stress": False})
+    case["environment"]["gravity"] = stress
     case["backing"] = {"bar": {"box": [[0, -20, 0], [12, 20, 3]], "conductance": 200, "heat_capacity": 20}}
-    case["supports"]["table"]["direction"] = [0, 0, 1]
+    case["supports"]["table"]["direction"] = [0, 0, 1] if stress else [0.01, 0, 1]
     done = launch("run", write_case(tmp_path / "case.toml", case), "-o", tmp_path, ranks=2)
     assert done.returncode == 0, done.stderr
     alone = rise_after_waiting(weldsim.solve(case).summary)
