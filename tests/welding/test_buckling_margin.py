@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from buckling_peers import by_calculix, by_ritz
-from fixtured import ALPHA, LARGE, E, across, built_in, plate, pull, solved, warm
+from fixtured import ALPHA, HEAVY, LARGE, E, across, built_in, plate, pull, solved, warm
 from interrupted import in_stints
 from joints import blocks, case_of, gridded
 from scipy.spatial.transform import Rotation
@@ -11,6 +11,7 @@ from support import STEEL, box_mesh, launch, write_case
 
 import weldsim
 from weldsim.case.build.weld import plan_process
+from weldsim.core.errors import SolveError
 from weldsim.core.parallel import MPI
 from weldsim.mesh.mirror import Mirror
 from weldsim.mesh.solid_mesh import SolidMesh
@@ -334,3 +335,31 @@ def test_the_margin_of_a_peak_is_the_same_on_two_ranks_and_through_checkpoints(t
     assert done.returncode == 0, done.stderr
     for results in (resumed, weldsim.open_results(tmp_path / "shared")):
         assert results.summary["buckling"]["margin"] == pytest.approx(EULER / 4 / 10, rel=0.005)
+
+
+@verify
+def test_its_own_weight_on_a_table_does_not_count_as_holding_a_strip():
+    sliding = {name: across(STRIP, x, fix="xy") for name, x in (("first", 0), ("last", 200))}
+    case = plate(STRIP, [warm(10)], clamps=sliding, supports={"table": across(STRIP, (0, 200), 0)}, environment=HEAVY)
+    assert 10 * margin(case) == pytest.approx(CRITICAL_RISE / 4, rel=0.01)
+
+
+@verify
+def test_a_margin_that_cannot_be_found_is_warned_of(monkeypatch):
+    def fail(*_):
+        raise SolveError("no mode stands out from the others")
+
+    monkeypatch.setattr("weldsim.mechanics.buckling.lanczos", fail)
+    summary = weldsim.solve(plate(STRIP, [warm(10)], clamps=built_in(STRIP), **COARSE)).summary
+    assert "buckling" not in summary
+    assert any('may buckle in step "warm"' in each for each in summary["warnings"])
+
+
+@verify
+def test_a_perfect_sheet_that_stays_flat_on_its_table_is_warned_of():
+    size = (150, 20, 1)
+    torch = {"kind": "weld", "path": [[70, 0, 1], [80, 0, 1]], "speed": 20, "power": 20}
+    steps = [torch | {"source": {"kind": "friedman", "radius": 8}}, warm(0)]
+    sections = {"supports": {"table": across(size, (0, 150), 0)}, "solver": LARGE, **COARSE}
+    case = plate(size, steps, environment=HEAVY | {"convection": 10, "emissivity": 0}, **sections) | {"material": STEEL}
+    assert any("ends nearly flat on supports.table" in each for each in weldsim.solve(case).summary["warnings"])

@@ -83,6 +83,7 @@ class Snapshot:
     state_units: dict[str, str] = field(default_factory=dict)  # of the fields that are state variables
     stability: Stability | None = None  # of a slender part, or of any in large deflection
     touches: dict[str, Touch] = field(default_factory=dict)  # by each pad's key, and "contact" for the part's own faces
+    why_untested: str = ""  # if its stability was to be found, and could not be
 
     @property
     def metal(self) -> SolidMesh:

@@ -16,7 +16,6 @@ from weldsim.core.arrays import Array
 from weldsim.core.checkpointing import State
 from weldsim.core.errors import SolveError
 from weldsim.core.parallel import MPI
-from weldsim.core.progress import log
 from weldsim.fem.solvers.eigen import CriticalMode
 from weldsim.mechanics.buckling import BucklingProblem, Restraint
 from weldsim.mechanics.contact import Contact
@@ -41,6 +40,7 @@ _MOST_DOFS = 150_000  # of a part's own mesh, if it has to be factorised
 _WORK_PER_CELL = 120  # of the run, in elements times increments, that pays for one cell of one check
 _ELEMENTS_PER_CELL = 20  # of the part, whose stress costs as much to carry over as one cell does to solve
 _LEAST_CHECKS = 3  # unless the part is a pipe, or is solved on its own mesh
+_WEIGHTS = 5  # of the part, or of its wall on each mm², from which contact counts as holding it
 _LEAST_RATIO = 1e-7  # of the stress to that which buckles, under which the margin counts as infinite
 
 
@@ -124,8 +124,7 @@ class BucklingCheck:
         try:
             mode = self._part.critical_mode(snapshot, self._swept or built, fixtures, contact)
         except SolveError as error:
-            log.warning(f'  The margin against buckling in step "{snapshot.name}" was not found: {error}.')
-            self._worst = {"ratio": np.nan, "shape": None}  # which no later moment replaces
+            self._worst = {"ratio": np.nan, "shape": None, "failure": str(error)}  # which no later moment replaces
             return
         if self._worst is None or mode.ratio > self._worst["ratio"]:
             self._worst = {"ratio": mode.ratio, "shape": mode.shape}
@@ -134,8 +133,10 @@ class BucklingCheck:
         """Return the snapshot at the end of a step, with the worst that has been noted in that step."""
         worst = self._worst
         self._worst = None
-        if snapshot is None or worst is None or worst["shape"] is None:
+        if snapshot is None or worst is None:
             return snapshot
+        if worst["shape"] is None:
+            return replace(snapshot, why_untested=worst["failure"])
         buckles = worst["ratio"] > _LEAST_RATIO
         return replace(
             snapshot,
@@ -179,7 +180,7 @@ class _WholePart:
         if self._is_unstressed(stress, moduli):
             return CriticalMode(0.0, np.zeros_like(part.points))
         clamped = [(each, nodes) for each in fixtures if len(nodes := self._nodes_in(each, built, part))]
-        touching = list(self._touching(contact)) if contact else []
+        touching = list(self._touching(contact, part)) if contact else []
         walls = self._walls if snapshot.present.all() else Walls.of(part)
         boxes = [self._box(walls, nodes, each) for each, nodes in clamped]
         pressed = [self._box(walls, each.motion.indices) for each in touching]
@@ -239,11 +240,21 @@ class _WholePart:
             box[:, 0] = fixture.low[0], fixture.high[0]  # the swept mesh has no nodes at its ends
         return box
 
-    def _touching(self, contact: Contact) -> Iterator[Restraint]:
-        """Yield the stiffness of each interface where it touches, on the nodes of the whole part."""
+    def _is_light(self, contact: Contact, part: SolidMesh) -> Array:
+        """Mark the points that little more than the part's weight presses. The slightest kink would lift them off."""
+        interfaces = contact.interfaces
+        pressures = contact.law.pressures
+        specific_weight = max(map(np.linalg.norm, self._process.fixturing.specific_weights), default=0)
+        weight = specific_weight * part.volumes().sum() / (2 if self._process.mesher.half else 1)
+        forces = np.bincount(interfaces.owners, pressures * interfaces.points.areas)[interfaces.owners]
+        light = (forces < _WEIGHTS * weight) | (pressures < _WEIGHTS * specific_weight * contact.law.thickness)
+        return light & contact.law.rigid & ~contact.law.bonded
+
+    def _touching(self, contact: Contact, part: SolidMesh) -> Iterator[Restraint]:
+        """Yield the stiffness of each interface where it is pressed firmly, on the nodes of the whole part."""
         interfaces = contact.interfaces
         stiffness = contact.law.tangent * interfaces.points.areas[:, None, None]
-        touches = stiffness.any(axis=(1, 2))
+        touches = stiffness.any(axis=(1, 2)) & ~self._is_light(contact, part)
         sides = [(np.arange(len(self._mirror.image)), np.ones(3))]
         if self._process.mesher.half:
             sides.append((self._mirror.image, np.array([1, -1, 1])))

@@ -101,7 +101,8 @@ class Tack(Place):
         description="Box round the length of filler that is the tack, as two opposite corners",
     )
     bead: BeadName | None = Field(
-        None, description="Bead that the tack is a length of. Defaults to the first to be laid in its place"
+        None,
+        description="Bead that the tack is a length of. Defaults to the first to be laid of each weld in its place",
     )
 
 

@@ -5,12 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from weldsim.core.outcome import Summary
+from weldsim.mesh.measures import wall_thickness
 from weldsim.results.summaries.axes import Axes
 from weldsim.results.summaries.mode_shape import mode_in_words
+from weldsim.welding.process import Process
 from weldsim.welding.records import Snapshot
 
 AMPLIFYING = 3
 """The margin under which small deflection misses a third or more of the deflection in the mode's shape."""
+
+_SHEET = 100  # walls in the longest side
+_FLAT = 0.25  # walls, within which half of a sheet lies above its table
 
 
 def step_buckling(snapshot: Snapshot, axes: Axes | None) -> Summary:
@@ -41,6 +46,29 @@ def amplification(margin: float) -> float:
     return 1 / (1 - 1 / margin)
 
 
+def untested_warnings(snapshot: Snapshot) -> Iterator[str]:
+    """Warn if a step of a slender part was to be tested for buckling, and could not be."""
+    if snapshot.why_untested:
+        yield f'The part may buckle in step "{snapshot.name}". Its margin was not found: {snapshot.why_untested}.'
+
+
+def lying_flat_warnings(process: Process, last: Snapshot) -> Iterator[str]:
+    """Warn if a perfect sheet in large deflection ends flat on a support, where its weight alone may keep it so."""
+    fixturing = process.fixturing
+    if not (process.solver.large_deflection and process.torches and fixturing.specific_weights):
+        return
+    wall = wall_thickness(last.metal)
+    if fixturing.imperfection or np.ptp(last.mesh.points, axis=0).max() < _SHEET * wall:
+        return
+    for key, touch in last.touches.items():
+        near = touch.areas @ (touch.gaps < _FLAT * wall)
+        if key.startswith("supports.") and near > last.metal.volumes().sum() / wall / 2:
+            yield (
+                f"The sheet ends nearly flat on {key}. Its weight may keep a perfect sheet so, where a real one would "
+                "buckle. Run it again with an [imperfection]."
+            )
+
+
 def buckling_warnings(summary: Summary) -> Iterator[str]:
     """Warn of the step with the least margin, and in small deflection of the last too, whose distortion is stated."""
     least = summary.get("buckling")
@@ -52,7 +80,7 @@ def buckling_warnings(summary: Summary) -> Iterator[str]:
         if not found or found["margin"] is None:
             continue
         margin = found["margin"]
-        opening = f'After step "{name}", the margin against buckling is {margin:.3g} ({found["mode"]}).'
+        opening = f'In step "{name}", the margin against buckling is {margin:.3g} ({found["mode"]}).'
         if least["large_deflection"]:
             if margin <= 1:
                 yield (

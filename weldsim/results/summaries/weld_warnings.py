@@ -16,7 +16,7 @@ from weldsim.materials.phases import PHASES
 from weldsim.mesh.locate import locate
 from weldsim.mesh.measures import box_distances, wall_thickness
 from weldsim.results.summaries import tolerances
-from weldsim.results.summaries.buckling import buckling_warnings
+from weldsim.results.summaries.buckling import buckling_warnings, lying_flat_warnings
 from weldsim.results.summaries.fixture_warnings import supported_crack_warnings
 from weldsim.welding.process import Process
 from weldsim.welding.records import Snapshot
@@ -66,6 +66,7 @@ def weld_warnings(case: Definition, process: Process, last: Snapshot, summary: S
                 "Set solver.large_deflection = true."
             )
         yield from buckling_warnings(summary)
+        yield from lying_flat_warnings(process, last)
         if process.solver.large_deflection:
             yield from _large_strain_warnings(summary["steps"])
     if process.solid:

@@ -14,6 +14,7 @@ from weldsim.core.errors import SolveError, during
 from weldsim.core.outcome import Outcome, Summary
 from weldsim.fracture.transfer import NodalStress
 from weldsim.results.summaries.fixture_warnings import lost_force_warnings, note_sliding
+from weldsim.results.summaries.buckling import untested_warnings
 from weldsim.results.summaries.hardness import hardness_outcome
 from weldsim.results.summaries.lines import line_hardness, line_outcome
 from weldsim.results.summaries.metal_zones import MetalZones
@@ -162,7 +163,7 @@ def _summarise(
         )
     ahead = process.steps[position + 1 :]
     passes = [(step.name, step.action) for step in process.steps[: position + 1] if isinstance(step.action, Weld)]
-    outcome = Outcome()
+    outcome = Outcome(warnings=list(untested_warnings(snapshot)))
     if passes and (not ahead or ahead[0].kind == "weld"):  # the latest pass has heated all that it will
         name, latest = passes[-1]
         if name in steps:
