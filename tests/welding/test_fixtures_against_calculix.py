@@ -72,6 +72,12 @@ def displacement(ours, step, points):
     return snapshot.fields["displacement"][nodes]
 
 
+def last_slips(ours, theirs):
+    """The mean transverse displacement under the left clamp, which stays put, by each solver."""
+    gripped = (theirs.points[:, 1] > 47.9) & (theirs.points[:, 2] == 3)
+    return displacement(ours, "cold", theirs.points)[gripped, 1].mean(), theirs.displacements["cold"][gripped, 1].mean()
+
+
 @pytest.fixture(scope="module")
 def clamped(tmp_path_factory):
     return solved_by_calculix(plate(), tmp_path_factory.mktemp("calculix") / "plate.inp")
@@ -94,15 +100,14 @@ def test_a_welded_sheet_buckles_as_far_as_in_calculix(compare, tmp_path):
 def test_a_clamped_plate_lifts_and_slips_as_far_as_in_calculix(compare, clamped):
     ours = solved(plate())
     underside = clamped.points[:, 2] == 0
-    gripped = (clamped.points[:, 1] > 47.9) & (clamped.points[:, 2] == 3)
     what = "A welded plate in clamps with friction"
     against = "CalculiX, with its own contact"
     for step, expected in clamped.displacements.items():
         found = displacement(ours, step, clamped.points)
         lifts = found[underside, 2].max(), expected[underside, 2].max()
         compare(TOPIC, f"{what}: its lift off the table", against, *lifts, rel=0.05, unit="mm")
-    slips = found[gripped, 1].mean(), expected[gripped, 1].mean()
-    miss = {"known_miss": "The error is 0.001 mm, in what is left of a slip out and back", "bound": 0.1}
+    slips = last_slips(ours, clamped)
+    miss = {"known_miss": "The two elements differ on so coarse a mesh. As C3D20R it agrees", "bound": 0.1}
     compare(TOPIC, f"{what}: its last slip under a clamp", against, *slips, rel=0.05, unit="mm", **miss)
     forces = ours.outcome.forces.forces["clamps.left"][:, 1], clamped.forces["clamps.left"][:, 1]
     compare(
@@ -124,8 +129,11 @@ def test_with_the_same_element_a_clamped_plate_has_the_shape_that_calculix_finds
     """On so coarse a mesh the two elements differ at the weld's ends, whatever holds the plate."""
     monkeypatch.setattr("weldsim.mechanics.nonlinear.MixedSolidOperator", ReducedSolid)
     ours = solved(plate())
-    what = "A welded plate in clamps with friction, as C3D20R: its deflection at every node"
+    what = "A welded plate in clamps with friction, as C3D20R"
+    against = "CalculiX, with its own contact"
     for step, expected in clamped.displacements.items():
         found = displacement(ours, step, clamped.points)[:, 2]
         wanted = expected[:, 2]
-        compare(TOPIC, what, "CalculiX, with its own contact", found, wanted, scale=np.abs(wanted).max(), **OF_LARGEST)
+        largest = np.abs(wanted).max()
+        compare(TOPIC, f"{what}: its deflection at every node", against, found, wanted, scale=largest, **OF_LARGEST)
+    compare(TOPIC, f"{what}: its last slip under a clamp", against, *last_slips(ours, clamped), rel=0.05, unit="mm")
