@@ -120,8 +120,8 @@ class ThermalHistory(PetscOwner):
         action = self._process.steps[index].action
         assert isinstance(action, Weld | Cool | Furnace)
         ramp = isinstance(action, Furnace) and action.rate < np.inf  # creep needs its every stride
-        held = (*self._process.fixtures_after(index), *self._process.pads_after(index))
-        self.heat.operators.hold_by([each.key for each in held])
+        clamps = [each.key for each in self._process.fixtures_after(index)]
+        self.heat.operators.hold_by(clamps + [each.key for each in self._process.pads_after(index)])
         if self._span is None:
             self.stepper.begin()
             self._span = _Span(
