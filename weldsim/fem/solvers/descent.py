@@ -32,6 +32,7 @@ _MOST_TRIALS = 30  # of one line search
 _MOST_GRADIENTS = 40  # iterations of one Newton step
 _MISJUDGED = 5  # factor on the length of a step, from which the factorisation is renewed the sooner
 _MISJUDGED_ITERATIONS = 4  # by which it is
+_MOST_BENT = 0.25  # second term of a parabola, over its first
 _NEWTON_TOLERANCE = 0.03
 _WATCHED = 0.5  # ratio μ, from which every solve is tested
 _NEAR_BUCKLING = 0.7
@@ -164,7 +165,10 @@ class Descent(QuasiNewton):
                 continue
             if problem.finite_rotations and (stressed or self.is_far(direction) or (roaming and since == 2)):
                 stressed = False
-                step, residual = self._follow(problem, displacement, self._newton_step(problem, residual), residual)
+                direction = self._newton_step(problem, residual)
+                step, residual = self._follow(problem, displacement, direction, residual)
+                # It has no secants to learn from, so it would run into the same support again.
+                self._stale |= _MISJUDGED * self._walls(step) < self._walls(direction)
             else:
                 step, after = self._search(problem, displacement, residual, direction)
                 self._pairs.add(step, after - residual)
@@ -235,6 +239,9 @@ class Descent(QuasiNewton):
             return dot(self._comm, direction if bend is None else direction + 2 * length * bend, residual)
 
         longest = self._span / self._thickness / self._walls(direction)
+        if bend is not None:
+            # Further on, the parabola is no longer near the path that only bends, and may cross a ridge unseen.
+            longest = min(longest, _MOST_BENT * self._walls(direction) / max(self._walls(bend), 1e-300))
         first = dot(self._comm, direction, residual)
         search_line(slope_at, first, 0.5 if bend is None else 0.2, longest)
         return step, residual
