@@ -302,7 +302,7 @@ def test_a_fit_of_the_heat_alone_says_that_it_takes_the_table_to_touch_all_over(
     case = block([torch], geometry=[30, 40, 3], supports={"table": table}, solver={"large_deflection": True})
     found = weldsim.calibrate(case | {"material": STEEL, "calibrate": {"width": 5, "vary": ["efficiency"]}})
     assert found["misses"]["width_mm"] < 0.1
-    assert "takes the part to touch supports.table all over" in found["warnings"][0]
+    assert "takes the part to lie against supports.table as it is drawn" in found["warnings"][0]
 
 
 @pytest.mark.verify

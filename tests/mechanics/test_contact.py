@@ -231,3 +231,34 @@ def test_a_weld_in_fixtures_is_the_same_on_three_ranks(tmp_path):
     for step in ("warm", "release"):
         moved = found[step]["probes"]["edge"]["displacement_mm"]
         assert moved == pytest.approx(expected[step]["probes"]["edge"]["displacement_mm"], abs=1e-3)
+
+
+def random_fixture(seed):
+    """A bowed sheet on a table, which is clamped, warmed against a stop, lifted by an edge and set free."""
+    random = np.random.default_rng(seed)
+    length, width = random.uniform(150, 600), random.uniform(60, 300)
+    size = [length, width, float(random.choice([1, 2, 5]))]
+    clamps = {}
+    for name, x in (("a", 0.1), ("b", 0.75)):
+        y = random.uniform(-0.45, 0.25) * width
+        box = [[x * length, y, size[2]], [(x + 0.15) * length, y + 0.2 * width, size[2]]]
+        clamps[name] = {"box": box, "force": 10 ** random.uniform(1.5, 3.5), "friction": random.uniform(0.05, 0.4)}
+        clamps[name] |= {"stiffness": 10 ** random.uniform(2, 4)} if random.random() < 0.5 else {}
+    supports = table(size, friction=random.uniform(0.05, 0.4))
+    supports |= {name: across(size, x, gap=0.02) for name, x in (("near", 0), ("far", length))}
+    weight = WEIGHT * np.prod(size)
+    steps = [warm(random.uniform(10, 60)), warm(0, "cold"), {"kind": "release"}]
+    steps.append(pull(across(size, 0), [0, 0, random.uniform(0.05, 0.3) * weight]))
+    waves = {"amplitude": random.uniform(-1, 1), "half_waves": [int(random.integers(1, 3)), int(random.integers(2))]}
+    sections = {"imperfection": waves, "solver": {"large_deflection": bool(seed % 4)}, "environment": HEAVY}
+    case = plate(size, steps, 0.3, 300, clamps=clamps, supports=supports, mesh={"refinement": 0.3}, **sections)
+    return case, weight - steps[-1]["loads"][0]["force"][2]
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sheet_in_random_fixtures_comes_to_rest_with_its_forces_in_balance(seed):
+    case, weight = random_fixture(seed)
+    result = solved(case)
+    assert sum(result.outcome.forces.forces.values())[-1] == pytest.approx([0, 0, weight], abs=0.01 * weight)
+    assert all(each.stability.margin >= 1 for each in result.steps.values() if seed % 4)

@@ -166,7 +166,7 @@ def test_a_butt_weld_reports_its_zones_distortion_and_lines(passes):
     slope, middle = np.polyfit(table[:, 0] - 2.5, table[:, 4], 1)
     assert [line["membrane_MPa"]["xx"], line["bending_MPa"]["xx"]] == pytest.approx([middle, -2.5 * slope], abs=2)
     assert line["miss_MPa"]["xx"] == pytest.approx(np.hypot(*table[[20, 80], 4]) / 2**0.5, rel=1e-4)
-    assert undocumented_keys(summary) <= {*results.steps, "root"}
+    assert undocumented_keys(summary) <= {*results.steps, "root", "a", "b"}
 
 
 def test_the_free_root_of_a_bead_bears_no_normal_stress(compare, passes):

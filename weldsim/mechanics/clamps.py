@@ -1,6 +1,6 @@
 """The clamps that restrain nodes: their springs, their presets and their forces."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -14,13 +14,14 @@ class Clamps:
     """The clamps that hold at one time. Vectors are over the owned degrees of freedom.
 
     Attributes:
+        fixtures: Those that hold.
         anchors: The displacement in mm at which each clamp that has a stiffness is slack.
     """
 
     def __init__(self, solid: Formulation, half: bool) -> None:
         self._solid = solid
         self._half = half
-        self._fixtures: Sequence[Fixture] = ()
+        self.fixtures: Sequence[Fixture] = ()
         self._springs: dict[Fixture, Array] = {}
         self._held: dict[Fixture, Array] = {}
         self.anchors: dict[Fixture, Array] = {}
@@ -29,7 +30,7 @@ class Clamps:
         """Collective: hold by these clamps alone, and give the formulation their springs. New ones are slack."""
         solid = self._solid
         nodes = solid.nodes
-        self._fixtures = fixtures
+        self.fixtures = fixtures
         self.anchors = {each: self.anchors.get(each, displacement) for each in fixtures if each.stiffness}
         shares = {each: spring_shares(solid, each, self._half) for each in self.anchors}
         self._springs = {each: nodes.assemble(nodes.elements, values) for each, values in shares.items()}
@@ -50,30 +51,28 @@ class Clamps:
                 motion[held] = np.array(fixture.preset)[held % 3]
         return motion
 
-    def move_anchors(self, closing: Sequence[Fixture], share: float) -> None:
-        """Move the springs of some clamps by a `share` of their presets."""
-        for fixture in dict.fromkeys(closing):
+    def move_anchors(self, start: Mapping[Fixture, Array], closing: Sequence[Fixture], share: float) -> None:
+        """Move the springs of some clamps by a `share` of their presets, from where they were at the `start`."""
+        for fixture in closing:
             if fixture.stiffness:
-                self.anchors[fixture] = (
-                    self.anchors[fixture].reshape(-1, 3) + share * np.array(fixture.preset)
-                ).ravel()
+                self.anchors[fixture] = (start[fixture].reshape(-1, 3) + share * np.array(fixture.preset)).ravel()
 
     def resultants(self, reactions: Array, displacement: Array) -> dict[str, Array]:
         """Collective: return the force of each clamp on the mesh in N, by its key.
 
         Rigid clamps that hold the same node share its `reactions` equally, and so do equal springs their force.
         """
-        rigid = [self._held_by(each) for each in self._fixtures if not each.stiffness]
+        rigid = [self._held_by(each) for each in self.fixtures if not each.stiffness]
         holders = np.bincount(np.concatenate([np.empty(0, int), *rigid]), minlength=len(reactions))
-        sums = np.zeros((len(self._fixtures), 3))
-        for row, fixture in zip(sums, self._fixtures, strict=True):
+        sums = np.zeros((len(self.fixtures), 3))
+        for row, fixture in zip(sums, self.fixtures, strict=True):
             if fixture.stiffness:
                 forces = self._springs[fixture] * (self.anchors[fixture] - displacement)
-                row[:] = forces.reshape(-1, 3).sum(axis=0) / self._fixtures.count(fixture)
+                row[:] = forces.reshape(-1, 3).sum(axis=0) / self.fixtures.count(fixture)
             else:
                 held = self._held_by(fixture)
                 row[:] = np.bincount(held % 3, reactions[held] / holders[held], 3)
-        return dict(zip((each.key for each in self._fixtures), total(self._solid.comm, sums), strict=True))
+        return dict(zip((each.key for each in self.fixtures), total(self._solid.comm, sums), strict=True))
 
     def _held_by(self, fixture: Fixture) -> Array:
         """Collective: return the numbers of the owned degrees of freedom that a rigid clamp holds."""

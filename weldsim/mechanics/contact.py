@@ -19,6 +19,9 @@ from weldsim.mechanics.contact_law import ContactLaw
 from weldsim.mesh.contact_points import ContactPoints
 from weldsim.mesh.geometry.fixturing import Pad
 
+_CUSHION_LIFE = 0.1  # share that is left after each factorisation
+_TOUCHING = 1e-6  # walls, by which a support may overlap the part as it is placed
+
 
 @dataclass(frozen=True)
 class Interfaces:
@@ -62,10 +65,12 @@ class Contact:
         self.law = ContactLaw(points.normals, friction[owners], rigid[owners], modulus, thickness)
         self.present: Array = np.arange(len(pads) + 1) == len(pads)
         self._closed = self.present.copy()
-        self._share = 0.0  # of their closing, that the others which are there have done
+        self._share = 0.0  # of their forces, which the clamps that are closing have
         self._leads = np.zeros(len(pads) + 1)  # mm, by which each support starts short of its place
+        self._moved = 1.0  # the share of that way which they have come
         self._laid = np.ones(len(owners), bool)
         self._tangent = np.zeros((len(owners), 3, 3))  # of the last factorisation, in N/mm
+        self._cushions = np.zeros(len(owners))  # MPa/mm
         self._number_nodes()
         self._configure()
 
@@ -116,11 +121,27 @@ class Contact:
     def blocks(self, free: Array) -> Array:
         """Return the stiffness of each of the `links` in N/mm, of shape (pairs, 3, 3), at the last `force`."""
         areas = self.interfaces.points.areas
-        self._tangent = self.law.tangent * areas[:, None, None]
+        square = self.law.normals[:, :, None] * self.law.normals[:, None]
+        self._tangent = (self.law.tangent + self._cushions[:, None, None] * square) * areas[:, None, None]
+        self._cushions = _CUSHION_LIFE * self._cushions
         least = (self.law.steadying * areas)[:, None, None] * self._resisted()
         blocks = (self._to_pairs @ (self._tangent + least).reshape(-1, 9)).reshape(-1, 3, 3)
         rows, columns = self._shared(free.reshape(-1, 3))[self._pairs]
         return blocks * rows[:, :, None] * columns[:, None]
+
+    def expect(self, displacement: Array, force: float) -> None:
+        """Cushion, in `blocks` alone, the points that a further displacement in mm would drive through what they face.
+
+        A point that is clear has no stiffness, so steps would be cut short by one such point after another. As in an
+        interior-point method, it gets that at which its share of the driving `force` in N would just close its gap.
+        """
+        law = self.law
+        closing = np.einsum("pi,pi->p", self.motion_of(displacement), law.normals)
+        met = law.active & law.rigid & (law.openings + closing < 0) & (closing < 0)
+        if met.any() and force > 0:
+            pressure = force / self.interfaces.points.areas[met].sum()
+            travel = np.maximum(law.openings[met], 0) + law.overclosure(pressure)
+            self._cushions[met] = np.maximum(self._cushions[met], pressure / travel)
 
     def _resisted(self) -> Array:
         """Return the projection, of shape (points, 3, 3), on the directions in which a pad may resist each point."""
@@ -187,25 +208,43 @@ class Contact:
         self._configure()
 
     def keep(self, pads: Collection[Pad]) -> None:
-        """Take away every pad but these. Any of them that was not there waits for `close`."""
+        """Take away every pad but these. Any of them that was not there waits to close."""
         self.present = np.array([*(pad in pads for pad in self.interfaces.pads), True])
         self._closed = self._closed & self.present
         self._configure()
 
-    def begin_closing(self) -> tuple[bool, bool]:
-        """Return whether any pad waits to close, and whether a support will move the part as it comes to its place."""
-        waiting = self.present & ~self._closed
-        overlaps = -self.law.openings * (waiting[self.interfaces.owners] & self.law.rigid & self._laid)
-        self._leads = 0 * self._leads
-        np.maximum.at(self._leads, self.interfaces.owners, overlaps)
-        return bool(waiting.any()), bool(self._leads.max() > 1e-4 * self.law.thickness)
+    @property
+    def is_waiting(self) -> bool:
+        """Whether any pad is there, and has yet to close."""
+        return bool((self.present & ~self._closed).any())
 
-    def close(self, share: float) -> None:
-        """Bring the waiting pads this `share` of the way: a clamp to its force, and a support to its place."""
+    def overlap(self, index: int) -> Array:
+        """Return the motion in mm that would just take the part out of a waiting support, which is 0 if it is clear."""
+        rows = np.flatnonzero((self.interfaces.owners == index) & self.law.rigid & self._laid)
+        if not (len(rows) and self.present[index]) or self._closed[index]:
+            return np.zeros(3)
+        return max(-self.law.openings[rows].min(), 0) * self.law.normals[rows[0]]
+
+    def place_supports(self) -> bool:
+        """Let the waiting supports act. Return whether any overlaps the part, and so must start short of its place."""
+        pads = self.interfaces.pads
+        self._leads = np.array([*(np.linalg.norm(self.overlap(index)) for index in range(len(pads))), 0])
+        self._leads[self._leads < _TOUCHING * self.law.thickness] = 0
+        self._closed |= self.present & np.array([*(pad.is_rigid for pad in pads), True])
+        self.move_supports(0)
+        return bool(self._leads.any())
+
+    def move_supports(self, share: float) -> None:
+        """Bring those supports this `share` of the way to their places."""
+        self._moved = share
+        self._configure()
+
+    def press(self, share: float) -> None:
+        """Bring the waiting clamps to this `share` of their forces."""
         self._share = share
         self._configure()
 
-    def end_closing(self) -> None:
+    def lock(self) -> None:
         """Lock the clamps that have closed, so that their stiffness acts from where they are."""
         self._closed = self.present.copy()
         self._share = 0.0
@@ -221,7 +260,7 @@ class Contact:
         forces = np.array([*(pad.force for pad in interfaces.pads), 0])
         stiffnesses = np.array([*(pad.stiffness for pad in interfaces.pads), 0])
         law = self.law
-        law.gaps = interfaces.points.gaps + ((1 - shares) * self._leads)[owners]
+        law.gaps = interfaces.points.gaps + (1 - self._moved) * self._leads[owners]
         law.preload = (shares * forces / areas)[owners]
         law.springs = (self._closed * stiffnesses / areas)[owners]
         law.bonded = self._laid & interfaces.points.fuses

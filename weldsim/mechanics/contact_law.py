@@ -82,6 +82,10 @@ class ContactLaw:
         traction[self.bonded] = -self._bond * self._stretch[self.bonded]
         return traction
 
+    def overclosure(self, pressure: float) -> float:
+        """Return that of a rigid point in mm, at a pressure in MPa."""
+        return float(np.sqrt(pressure / self._hardness))
+
     @property
     def _shear(self) -> Array:
         """The friction of each point if it slides, in MPa."""

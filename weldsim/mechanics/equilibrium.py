@@ -122,52 +122,64 @@ class Equilibrium(IncrementalSolver):
 
     def close(self, closing: Sequence[Fixture], increments: int) -> None:
         """Let clamps that have just been applied go through their presets, in at least so many increments."""
-        waits, moves = self._begin_closing()
-        moves |= any(any(each.preset) for each in closing)
-        presets = self.clamps.presets(closing) if moves else np.zeros(self.solid.size)
-        self.material_points.heat(self._temperature, self.quiet)
-        done = 0.0 if waits or moves else 1.0
-        size = _FIRST_MOVE if moves else 1 / increments
-        rate = presets
-        while done < 1:
-            size = 1 - done if done + 1.3 * size > 1 else size
-            self.clamps.move_anchors(closing, size)
-            self._close_by(done + size)
-            self._guess = size * rate
-            self.strict = moves or done + size == 1
-            allowed = self.criterion.reference_of_closing(self.stress) * self._tolerance * STRICT
-            if self._attempt(self._temperature, self._forces, allowed):
-                rate = np.where(self.free > 0, self.last_motion / size, presets) * moves
-                done += size
-                size = min(_QUICKENING * size, 1 / increments, self._longest_move(rate))
-                continue
-            self.clamps.move_anchors(closing, -size)
-            self._close_by(done)
-            self.revert()
-            self.cut_backs += 1
-            size /= 4
-            if size < SMALLEST_CUT * _FIRST_MOVE**moves:
-                raise SolveError(
-                    f"no equilibrium was found near {self.worst_place()} with {done:.0%} of the weight, the clamps' "
-                    "forces and their presets on; check that the part is held against them, and that it bears them"
-                )
-        self._end_closing()
+        if any(any(each.preset) for each in closing):
+            self._move(closing, increments)
 
     @property
     def is_releasing(self) -> bool:
         """Whether a `rearrange` is under way. Not collective."""
         return self._reactions is not None
 
-    def _begin_closing(self) -> tuple[bool, bool]:
-        """Return whether anything but a preset is to close on the part, and whether that moves it by a set way."""
-        return False, False
+    def _move(self, closing: Sequence[Fixture], increments: int) -> None:
+        """Take clamps through their presets, and bring along whatever else `_move_to` moves."""
+        presets = self.clamps.presets(closing)
+        anchors = dict(self.clamps.anchors)
+        rate = presets
+
+        def prepare(done: float, size: float) -> None:
+            self.clamps.move_anchors(anchors, closing, done + size)
+            self._move_to(done + size)
+            self._guess = size * rate
+            self.strict = True
+
+        def next_size(size: float) -> float:
+            nonlocal rate
+            rate = np.where(self.free > 0, self.last_motion / size, presets)
+            return min(_QUICKENING * size, 1 / increments, self._longest_move(rate))
+
+        self._ramp(prepare, next_size, _FIRST_MOVE, "the presets")
+
+    def _ramp(
+        self, prepare: Callable[[float, float], None], next_size: Callable[[float], float], size: float, what: str
+    ) -> None:
+        """Bring on `what` at a constant temperature, in shares that start with this `size`.
+
+        `prepare` sets up an increment from the share that is done and its size. `next_size` follows one that converged.
+        """
+        self.material_points.heat(self._temperature, self.quiet)
+        smallest = SMALLEST_CUT * size
+        done = 0.0
+        while done < 1:
+            size = 1 - done if done + 1.3 * size > 1 else size
+            prepare(done, size)
+            allowed = self.criterion.reference_of_closing(self.stress) * self._tolerance * STRICT
+            if self._attempt(self._temperature, self._forces, allowed):
+                done += size
+                size = next_size(size)
+                continue
+            prepare(done, 0)
+            self.revert()
+            self.cut_backs += 1
+            size /= 4
+            if size < smallest:
+                raise SolveError(
+                    f"no equilibrium was found near {self.worst_place()} with {done:.0%} of {what} on; check that the "
+                    "part is held against them, and that it bears them"
+                )
+
+    def _move_to(self, share: float) -> None:
+        """Bring anything that moves with the presets a `share` of the way."""
 
     def _longest_move(self, rate: Array) -> float:
-        """Return the largest share of a closing that one increment may make, if all of it moves by `rate` in mm."""
+        """Return the largest share of the presets that one increment may make, if all of them move by `rate` in mm."""
         return 1
-
-    def _close_by(self, share: float) -> None:
-        """Bring that a `share` of the way."""
-
-    def _end_closing(self) -> None:
-        """Leave it closed."""

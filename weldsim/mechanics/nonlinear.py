@@ -69,7 +69,6 @@ class NonlinearEquilibrium(Equilibrium):
         self._thickness = surroundings.thickness
         self._specific_weights = surroundings.specific_weights[owners]
         self._gravity = 0.0  # the share of the weight that acts
-        self._weighed = 0.0  # that share before the present closing
         self._laid = np.ones(len(owners), bool)
         self._weight = np.zeros(self._operator.size)
         self._heaviness = 0.0  # N, of all that is laid
@@ -101,6 +100,27 @@ class NonlinearEquilibrium(Equilibrium):
     def keep_pads(self, pads: Collection[Pad]) -> None:
         """Take away all other pads, before a `rearrange`. Any of these that was not there waits for `close`."""
         self.contact.keep(pads)
+
+    def close(self, closing: Sequence[Fixture], increments: int) -> None:
+        """Set the waiting supports and any presets, and then bring on the weight and the waiting clamps' forces."""
+        self._lay()
+        contact = self.contact
+        weighed = self._gravity
+        waits = contact.is_waiting or (weighed < 1 and self._heaviness > 0)
+        self._lift_clear()
+        if contact.place_supports() or any(any(each.preset) for each in closing):
+            self._move(closing, increments)
+
+        def prepare(done: float, size: float) -> None:
+            contact.press(done + size)
+            self._gravity = max(weighed, done + size)
+            self.strict = done + size == 1
+
+        if waits:
+            self._ramp(prepare, lambda size: min(2 * size, 1 / increments), 1 / increments, "the weight and the clamps")
+            contact.lock()
+            self._solver.invalidate()
+        self._gravity = 1.0
 
     @property
     def critical(self) -> CriticalMode | None:
@@ -152,6 +172,10 @@ class NonlinearEquilibrium(Equilibrium):
         crushing = self.criterion.yield_strength * self._thickness**2
         return _CONTACT_TOLERANCE * tolerance, tolerance * min(bending, 1e-4 * crushing, self._heaviness or np.inf)
 
+    def expect_contact(self, motion: Array, force: float) -> None:
+        """Let the next factorisations resist a motion in mm that has been cut short, and that a force in N drove."""
+        self.contact.expect(motion, force)
+
     def geometric_force(self, motion: Array) -> Array:
         """Return the geometric stiffness of the last residual's stress, times a motion in mm."""
         return self._operator.geometric_force(self.stress, motion) * self.free
@@ -181,25 +205,22 @@ class NonlinearEquilibrium(Equilibrium):
             self._weight = nodes.assemble(nodes.elements, volumes[..., None] * self._specific_weights[:, None])
             self._heaviness = float(np.linalg.norm(total(self.comm, self._weight.reshape(-1, 3).sum(axis=0))))
 
-    def _begin_closing(self) -> tuple[bool, bool]:
-        self._lay()
-        waits, moves = self.contact.begin_closing()
-        self._weighed = self._gravity
-        return waits or (self._gravity < 1 and self._heaviness > 0), moves
+    def _lift_clear(self) -> None:
+        """Lift the part as a rigid body off the supports that it overlaps, as far as no clamp holds it that way."""
+        held = {axis for each in self.clamps.fixtures for axis in each.axes} | ({1} if self._half else set())
+        for index in range(len(self.contact.interfaces.pads)):
+            lift = self.contact.overlap(index)
+            if lift.any() and not lift[sorted(held)].any():
+                self._displacement = (self._displacement.reshape(-1, 3) + lift).ravel()
+                self.contact.force(self._displacement)
+
+    def _move_to(self, share: float) -> None:
+        self.contact.move_supports(share)
 
     def _longest_move(self, rate: Array) -> float:
         if not self.finite_rotations:
             return 1
         return _LARGEST_TURN / max(largest(self.comm, np.abs(self._operator.gradient(rate))), _LARGEST_TURN)
-
-    def _close_by(self, share: float) -> None:
-        self.contact.close(share)
-        self._gravity = max(self._weighed, share)
-
-    def _end_closing(self) -> None:
-        self.contact.end_closing()
-        self._gravity = 1.0
-        self._solver.invalidate()
 
     def _attempt(self, temperature: Array, forces: Array, allowed: float, may_flow: bool = True) -> bool:
         self._lay()

@@ -13,7 +13,7 @@ from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.mesh.solid_mesh import SolidMesh
 
 _FLAT = np.cos(np.radians(1))  # the least cosine between the normals of a flat face and their mean
-_FACING = 0.1  # the least cosine between a pad's direction and the inward normal of a facet that it can push
+FACING = 0.1  # the least cosine between a pad's direction and the inward normal of a facet that it can push
 
 # Both rules are exact for cubics and have points on the rim, so that a part which tilts comes to rest on its edge.
 _SIMPSON = np.array([1, 4, 1]) / 6
@@ -123,7 +123,7 @@ def points_under(pad: Pad, mesh: SolidMesh, exposed: Array, in_group: Array | No
     direction = np.array(pad.direction) if pad.direction else _square_into(points)
     cosines = points.normals @ direction
     points = replace(points, normals=direction + 0 * points.normals, areas=points.areas * cosines)
-    points = points.only(cosines > _FACING)
+    points = points.only(cosines > FACING)
     if not (pad.is_rigid and len(points.areas)):
         return points
     heights = points.places @ direction

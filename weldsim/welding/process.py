@@ -13,6 +13,7 @@ from weldsim.materials.thermal import Backing, Surroundings, ThermalMaterial
 from weldsim.mesh.geometry.fixturing import Imperfection, Pad, Tack, Touching
 from weldsim.mesh.geometry.part import Fixture, Zone
 from weldsim.welding.meshers.layout import Mesher
+from weldsim.welding.meshers.prism import PrismMesher
 from weldsim.welding.thermal.torch import Torch
 
 
@@ -194,7 +195,9 @@ class Process:
                 return self.refinement * 50
             if self.model == "inherent_strain":
                 return 1
-            per_radius = 2.2 if self.travels else 7 if self.thermal and self.thermal.melting else 5
+            if self.travels and isinstance(self.mesher, PrismMesher):
+                return self.refinement * (10 + action.torch.length / self.mesher.shape.along)
+            per_radius = 7 if self.thermal and self.thermal.melting else 5
             return self.refinement * (10 + per_radius * action.torch.length / action.torch.source.length)
         if isinstance(action, Load):
             return self.refinement * 16 * action.cycles

@@ -121,7 +121,8 @@ class ThermalHistory(PetscOwner):
         assert isinstance(action, Weld | Cool | Furnace)
         ramp = isinstance(action, Furnace) and action.rate < np.inf  # creep needs its every stride
         clamps = [each.key for each in self._process.fixtures_after(index)]
-        self.heat.operators.hold_by(clamps + [each.key for each in self._process.pads_after(index)])
+        pads = [each.key for each in self._process.pads_after(index)]
+        self.heat.operators.hold_by(clamps + pads)
         if self._span is None:
             self.stepper.begin()
             self._span = _Span(

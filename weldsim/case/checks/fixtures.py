@@ -167,7 +167,7 @@ def fixture_warnings(case: Definition) -> Iterator[str]:
         if isinstance(step, ChangeClamps) and step.kind == "release" and not (holding[index] or step.supports):
             yield f"steps[{index}] is a release, and no clamp holds by then, so it does nothing."
     if not case.solves_stress and (chills := _chills(case)):
-        yield f"With no stress solved, the part is taken to touch {chills} all over, and so may cool too fast."
+        yield f"With no stress solved, the part is taken to lie against {chills} as it is drawn, and may cool too fast."
     elif case.calibrate:
         yield from calibration_warnings(case)
 
@@ -176,8 +176,8 @@ def calibration_warnings(case: Definition) -> Iterator[str]:
     """Yield a warning if a fit takes the part to touch what it may lift off."""
     if case.solves_stress and (chills := _chills(case)):
         yield (
-            f"`weldsim calibrate` solves the heat alone, and takes the part to touch {chills} all over. Where it lifts "
-            "off, a run is hotter than the fit."
+            f"`weldsim calibrate` solves the heat alone, and takes the part to lie against {chills} as it is drawn. "
+            "Where it lifts off, a run is hotter than the fit."
         )
 
 

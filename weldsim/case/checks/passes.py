@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from weldsim.case.build.fixturing import standing_supports
+from weldsim.case.build.joint import zone_of
 from weldsim.case.build.passes import beads_of, passes_of
 from weldsim.case.build.torches import filler_key
 from weldsim.case.checks.fixtures import has_chill
@@ -15,7 +17,11 @@ from weldsim.case.schema.torch import Weld
 def is_insulated(case: Definition, index: int) -> bool:
     """Return whether the part may lose no heat at all during the step of this index."""
     air = case.environment
-    if not (air and air.convection and air.emissivity) or any(each.is_sink for each in case.backing.values()):
+    gone = [zone_of(case.supports[name]) for name in case.supports.keys() - standing_supports(case)[index]]
+    sinks = [zone_of(each) for each in case.backing.values() if each.is_sink]
+    # A bar that lies on a support goes with it.
+    kept = any(not any(support.meets(bar) for support in gone) for bar in sinks)
+    if not (air and air.convection and air.emissivity) or kept:
         return False
     return not (air.convection.at(air.temperature) or air.emissivity.at(air.temperature) or has_chill(case, index))
 

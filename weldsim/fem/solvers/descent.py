@@ -26,7 +26,7 @@ _STALE = 0.4  # since the factorisation, after which it is renewed
 _FRESH = 0.03  # likewise, within which it can judge a part that is near to buckling
 _NUDGE = 0.5  # along an unstable mode, from which its line is searched
 
-_MOST_UPDATES = 50  # in one solve
+_MOST_UPDATES = 100  # in one solve
 _MOST_NUDGES = 8
 _MOST_TRIALS = 30  # of one line search
 _MOST_GRADIENTS = 40  # iterations of one Newton step
@@ -59,6 +59,9 @@ class Deflecting(Problem, Protocol):
 
     def is_negligible(self, step: Array, displacement: Array, roughly: bool) -> bool:
         """Return whether a step from the last residual would change nothing that matters, or `roughly` no pressure."""
+
+    def expect_contact(self, motion: Array, force: float) -> None:
+        """Let the next factorisations resist a motion in mm that has been cut short, and that a force in N drove."""
 
     def geometric_force(self, motion: Array) -> Array:
         """Return the geometric stiffness at the last residual, times a motion."""
@@ -166,6 +169,7 @@ class Descent(QuasiNewton):
             if problem.finite_rotations and (stressed or self.is_far(direction) or (roaming and since == 2)):
                 stressed = False
                 direction = self._newton_step(problem, residual)
+                slope = dot(self._comm, direction, residual)
                 step, residual = self._follow(problem, displacement, direction, residual)
                 # It has no secants to learn from, so it would run into the same support again.
                 self._stale |= _MISJUDGED * self._walls(step) < self._walls(direction)
@@ -177,6 +181,8 @@ class Descent(QuasiNewton):
                     stressed = problem.finite_rotations and self._is_stressed(problem, direction, slope)
                     since += 0 if stressed else _MISJUDGED_ITERATIONS
             displacement = displacement + step
+            if _MISJUDGED * self._walls(step) < self._walls(direction):
+                problem.expect_contact(direction - step, -slope / largest(self._comm, np.abs(direction)))
 
     def _is_stressed(self, problem: Deflecting, direction: Array, slope: float) -> bool:
         """Return whether the geometric stiffness rules along a direction, in which the potential has this slope."""

@@ -111,6 +111,11 @@ class Zone:
         x1, y1, z1 = self.high
         return replace(self, low=(x0, -y1, z0), high=(x1, -y0, z1))
 
+    def meets(self, other: "Zone") -> bool:
+        """Return whether two zones may share a point. A group may share one with any zone."""
+        boxes_meet = (np.maximum(self.low, other.low) <= np.minimum(self.high, other.high)).all()
+        return bool(self.group or other.group or boxes_meet)
+
     def holds(self, points: Array, tolerance: float) -> Array:
         """Return whether each point is within `tolerance` of the box."""
         return ((points >= np.subtract(self.low, tolerance)) & (points <= np.add(self.high, tolerance))).all(axis=-1)

@@ -19,10 +19,9 @@ from weldsim.core.parallel import largest
 from weldsim.fem.domain import Domain
 from weldsim.fem.facets import Facets, facets_in
 from weldsim.materials.thermal import AIR_CONDUCTIVITY, Backing
+from weldsim.mesh.contact_points import FACING
 from weldsim.mesh.geometry.fixturing import Pad
 from weldsim.welding.thermal.subdivision import split_shape_values
-
-_FACING = 0.1  # the least cosine between a pad's direction and the inward normal of a facet that it can push
 
 Gaps = Mapping[str, tuple[Array, Array]]
 """By the key of a pad: some places on the part as drawn, of shape (points, 3), and the gap at each. Both are in mm."""
@@ -92,7 +91,7 @@ def _against(domain: Domain, pad: Pad, found: list[Facets]) -> list[Array]:
             within = pad.holds(facets.points, tolerance)
         else:
             within = np.broadcast_to(in_group[facets.elements, facets.side, None], facets.weights.shape)
-        marks.append(within & (-facets.normals @ pad.direction > _FACING) if pad.direction else within)
+        marks.append(within & (-facets.normals @ pad.direction > FACING) if pad.direction else within)
     return marks
 
 

@@ -13,8 +13,8 @@ from weldsim.case.schema.outputs import Line
 from weldsim.core.errors import SolveError, during
 from weldsim.core.outcome import Outcome, Summary
 from weldsim.fracture.transfer import NodalStress
-from weldsim.results.summaries.fixture_warnings import lost_force_warnings, note_sliding
 from weldsim.results.summaries.buckling import untested_warnings
+from weldsim.results.summaries.fixture_warnings import lost_force_warnings, note_sliding
 from weldsim.results.summaries.hardness import hardness_outcome
 from weldsim.results.summaries.lines import line_hardness, line_outcome
 from weldsim.results.summaries.metal_zones import MetalZones
