@@ -7,6 +7,7 @@ from long_welds import strip
 from scipy.spatial.transform import Rotation
 from support import OF_YIELD, STEEL, domain_of, skewed_mesh
 
+import weldsim
 from weldsim.fem.large_deflection import LargeDeflectionOperator
 from weldsim.fem.solvers.descent import search_line
 from weldsim.mechanics.supports import Supports
@@ -65,6 +66,21 @@ def test_the_force_is_the_slope_of_the_energy_and_the_two_stiffnesses_are_that_o
         solid.strain(displacement + side * motion)
         forces.append(solid.force(stress))
     assert solid.geometric_force(stress, motion) == pytest.approx((forces[0] - forces[1]) / 2, abs=1e-12)
+
+
+def test_a_pool_is_linear_in_its_motion_with_the_slope_of_greens_strain():
+    solid = LargeDeflectionOperator(domain_of(skewed_mesh()))
+    random = np.random.default_rng(2)
+    points = solid.nodes.points
+    start = turned(points, Rotation.from_rotvec([0.5, -0.8, 0.3]))
+    motion = 0.1 * random.normal(size=points.size)
+    ahead, behind = (solid.strain(start + side * motion) for side in (1, -1))
+    pool = np.arange(len(ahead)) % 2 == 0
+    solid.linearise(pool, start)
+    found = solid.strain(start + motion)
+    assert found[pool] == pytest.approx((ahead - behind)[pool] / 2, abs=1e-12)
+    assert found[~pool] == pytest.approx(ahead[~pool], abs=1e-12)
+    assert not solid.geometric_force(found * pool[:, None, None], motion).any()
 
 
 def test_taking_off_a_finite_drift_keeps_the_shape(solid):
@@ -215,3 +231,22 @@ def test_an_inherent_strain_deflects_a_strip_as_the_transient_does(compare):
     stresses = ([each.at("cool", [60, 0, z], "stress") for z in (0, 3)] for each in (inherent, transient))
     compare(TOPIC, f"{what}: stress in the weld", "The transient", *stresses, rel=0.05, **OF_YIELD)
     assert bows[1] < 0 < bows[2]
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("travelling", [True, False])
+def test_a_pool_in_a_sheet_on_a_table_needs_no_cut_back(travelling):
+    source = {"kind": "goldak", "half_width": 3, "depth": 2, "front": 3, "rear": 6}
+    case = {
+        "format": 1,
+        "geometry": {"kind": "plate", "size": [60, 40, 2]},
+        "material": {"library": "304"},
+        "environment": {"temperature": 20, "convection": 10, "emissivity": 0.5, "gravity": True},
+        "supports": {"table": {"box": [[0, -20, 0], [60, 20, 0]], "friction": 0.2}},
+        "steps": [{"kind": "weld", "path": [[10, 0, 2], [40, 0, 2]], "speed": 6, "power": 600, "source": source}],
+        "mesh": {"refinement": 0.5, "travelling": travelling},
+        "solver": {"large_deflection": True},
+    }
+    summary = weldsim.solve(case).summary
+    assert summary["work"]["cut_backs"] == 0
+    assert summary["steps"]["weld"]["out_of_balance"] < 1e-3

@@ -30,12 +30,24 @@ class LargeDeflectionOperator(MixedSolidOperator):
         super().__init__(domain)
         self._deformation = np.eye(3) + 0 * self.inverse  # F = 1 + H
         self._deflected: tuple[Array, Array, Array] | None = None  # a tangent, and what `deflected` made of it
+        self._linearised = np.zeros(len(self.inverse), bool)  # the elements whose strain is linear in the motion
+        self._origin = self.inverse[self._linearised]  # from these gradients H
+
+    def linearise(self, elements: Array, displacement: Array) -> None:
+        """Collective: let the strain of the marked elements be linear in the motion from a displacement in mm.
+
+        They then keep that shape, and have no geometric stiffness. Any others have Green's strain again.
+        """
+        self._linearised = elements
+        self._origin = self.gradient(displacement)[elements]
 
     def strain(self, displacement: Array) -> Array:
         """Collective: return Green's strain, of shape (elements, points, 6), with its volumetric part projected."""
         self._deflected = None
         self._deformation = self.gradient(displacement)
         strain = _green(self._deformation, 1.0)
+        strain[self._linearised] -= _green(self._deformation[self._linearised] - self._origin, 0.0)
+        self._deformation[self._linearised] = self._origin
         for axis in range(3):
             self._deformation[..., axis, axis] += 1
         return self.projected(strain)
@@ -44,9 +56,13 @@ class LargeDeflectionOperator(MixedSolidOperator):
         """Collective: return the internal force in N, of a stress in MPa of shape (elements, points, 6)."""
         return self.divergence(kernels.times_tensors(self._deformation, stress))
 
+    def geometric_force(self, stress: Array, motion: Array) -> Array:
+        return super().geometric_force(stress * ~self._linearised[:, None, None], motion)
+
     def stretching_force(self, motion: Array, tangent: Array) -> Array:
         """Collective: return the force in N of the strain ½ HᵀH, which a `motion` in mm causes at second order."""
         strain = self.projected(_green(self.gradient(motion), 0.0))
+        strain[self._linearised] = 0
         return self.force(self.projected(kernels.tangent_times(tangent, strain)))
 
     def element_product(self) -> SolidProduct:

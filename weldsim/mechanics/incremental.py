@@ -10,6 +10,7 @@ from weldsim.core.errors import SolveError
 from weldsim.core.parallel import largest, place_of_largest, total
 from weldsim.fem.domain import Domain
 from weldsim.fem.formulation import Formulation
+from weldsim.fem.large_deflection import LargeDeflectionOperator
 from weldsim.fem.mixed import MixedSolidOperator
 from weldsim.fem.ownership import PetscOwner
 from weldsim.fem.rank_independent import spread
@@ -63,9 +64,9 @@ class IncrementalSolver(PetscOwner):
         self.solid = solid = formulation or MixedSolidOperator(domain)
         self._half = half
         self._tolerance = settings.tolerance
-        self.material_points = MaterialPoints(
-            materials, np.zeros(count, int) if owners is None else owners, len(solid.reference)
-        )
+        owners = np.zeros(count, int) if owners is None else owners
+        self.material_points = MaterialPoints(materials, owners, len(solid.reference))
+        self._solidus = np.array([each.solidus for each in materials])[owners]
         self._solver = solver or choose_solver(solid, settings.method, "stress_")
         self.work = self._solver.work
         self.increments = self.cut_backs = 0
@@ -268,7 +269,7 @@ class IncrementalSolver(PetscOwner):
                 ratio**2 / (1 + 2 * ratio),
                 None if microstructure is None else microstructure - (1 - reach) * changed,
             )
-            if self._attempt(between, first_forces + reach * (forces - first_forces), allowed):
+            if self._attempt_with_pool(between, first_forces + reach * (forces - first_forces), allowed):
                 done = reach
                 size = 2 * size
                 continue
@@ -283,6 +284,33 @@ class IncrementalSolver(PetscOwner):
                     "even in much smaller increments; raise solver.hot_floor or the hot hardening modulus, or set "
                     "solver.method to newton"
                 )
+
+    def _attempt_with_pool(self, temperature: Array, forces: Array, allowed: float) -> bool:
+        """Solve one increment. In large deflection, the elements of a pool take their motion in it as small.
+
+        A liquid under pressure has no stable shape, and the solver would follow it as it buckled. The strain that is
+        left out is added to the plastic strain afterwards, so the stress stays as it is.
+        """
+        solid = self.solid
+        if not isinstance(solid, LargeDeflectionOperator):
+            return self._attempt(temperature, forces, allowed)
+        molten = (temperature >= self._solidus[:, None]).any(axis=1)
+        if largest(self.comm, 1.0 * molten) <= 0:
+            return self._attempt(temperature, forces, allowed)
+        solid.linearise(molten, self._displacement)
+        solved = self._attempt(temperature, forces, allowed)
+        linear = solid.strain(self._displacement)
+        solid.linearise(np.zeros_like(molten), self._displacement)
+        green = solid.strain(self._displacement)
+        if solved:
+            self._add_plastic_strain(green - linear)
+        return solved
+
+    def _add_plastic_strain(self, strain: Array) -> None:
+        points = self.material_points
+        state = {name: points.values(name) for name in points.variables}
+        state["plastic_strain_tensor"] += strain
+        points.restore(state, self.stress, self._temperature)
 
     def _attempt(self, temperature: Array, forces: Array, allowed: float, may_flow: bool = True) -> bool:
         """Solve one increment, until no force is out of balance by more than the stress `allowed`.

@@ -88,10 +88,7 @@ class NonlinearEquilibrium(Equilibrium):
 
     def start_from(self, displacement: Array) -> None:
         """Let the part be free of stress at a displacement in mm, before anything has been solved."""
-        points = self.material_points
-        state = {name: points.values(name) for name in points.variables}
-        state["plastic_strain_tensor"] = self.solid.strain(displacement)
-        points.restore(state, self.stress, self._temperature)
+        self._add_plastic_strain(self.solid.strain(displacement))
         self._displacement = displacement
         self.clamps.anchors = dict.fromkeys(self.clamps.anchors, displacement)
         self.contact.force(displacement)

@@ -24,6 +24,7 @@ from weldsim.fem.solvers.quasi_newton import Preconditioner, Problem, QuasiNewto
 _FAR = 0.25  # from which a step follows a parabola
 _STALE = 0.4  # since the factorisation, after which it is renewed
 _FRESH = 0.03  # likewise, within which it can judge a part that is near to buckling
+_LOCAL = 0.1  # that a parabola reaches, under which its motion bends no wall but crumples soft metal
 _NUDGE = 0.5  # along an unstable mode, from which its line is searched
 
 _MOST_UPDATES = 100  # in one solve
@@ -131,6 +132,7 @@ class Descent(QuasiNewton):
         since = 0
         roaming = False
         stressed = False
+        crumpling = False
         self._pairs.clear()
         while True:
             worst = largest(self._comm, np.abs(residual) / allowed)
@@ -142,6 +144,7 @@ class Descent(QuasiNewton):
                 renewals += 1
                 since = 0
                 roaming = moved
+                crumpling = False
                 if renewals > self._most_updates or not self._factorise(problem, displacement):
                     self._stale = True
                     return None
@@ -166,11 +169,17 @@ class Descent(QuasiNewton):
             if not slope < 0:  # rounding has spoilt the factorisation
                 self._stale = True
                 continue
-            if problem.finite_rotations and (stressed or self.is_far(direction) or (roaming and since == 2)):
+            curved = stressed or self.is_far(direction) or (roaming and since == 2)
+            curved = curved and problem.finite_rotations and not crumpling
+            if curved:
                 stressed = False
-                direction = self._newton_step(problem, residual)
+                newton = self._newton_step(problem, residual)
+                bend = self._bend(problem, newton)
+                crumpling = self._reach(newton, bend) < min(_LOCAL, self._walls(newton))
+            if curved and not crumpling:
+                direction = newton
                 slope = dot(self._comm, direction, residual)
-                step, residual = self._follow(problem, displacement, direction, residual)
+                step, residual = self._follow(problem, displacement, direction, bend, residual)
                 # It has no secants to learn from, so it would run into the same support again.
                 self._stale |= _MISJUDGED * self._walls(step) < self._walls(direction)
             else:
@@ -225,9 +234,15 @@ class Descent(QuasiNewton):
             material = left + size / before * material
         return step
 
-    def _follow(self, problem: Deflecting, start: Array, direction: Array, residual: Array) -> tuple[Array, Array]:
+    def _reach(self, direction: Array, bend: Array) -> float:
+        """Return how far a parabola stays near the path that only bends, in thicknesses of the wall."""
+        return _MOST_BENT * self._walls(direction) ** 2 / max(self._walls(bend), 1e-300)
+
+    def _follow(
+        self, problem: Deflecting, start: Array, direction: Array, bend: Array, residual: Array
+    ) -> tuple[Array, Array]:
         """Return a step along the parabola that sets out in a direction and stretches least, and the residual there."""
-        step, residual = self._search(problem, start, residual, direction, self._bend(problem, direction))
+        step, residual = self._search(problem, start, residual, direction, bend)
         self._stride = largest(self._comm, np.abs(step))
         self._pairs.clear()
         return step, residual
@@ -246,8 +261,8 @@ class Descent(QuasiNewton):
 
         longest = self._span / self._thickness / self._walls(direction)
         if bend is not None:
-            # Further on, the parabola is no longer near the path that only bends, and may cross a ridge unseen.
-            longest = min(longest, _MOST_BENT * self._walls(direction) / max(self._walls(bend), 1e-300))
+            # Further on, the parabola may cross a ridge unseen.
+            longest = min(longest, self._reach(direction, bend) / self._walls(direction))
         first = dot(self._comm, direction, residual)
         search_line(slope_at, first, 0.5 if bend is None else 0.2, longest)
         return step, residual

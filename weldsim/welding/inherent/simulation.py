@@ -1,6 +1,6 @@
 """The solve of the inherent strain model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +16,10 @@ from weldsim.mechanics.equilibrium import Equilibrium
 from weldsim.mechanics.nonlinear import NonlinearEquilibrium
 from weldsim.welding.inherent import cache
 from weldsim.welding.inherent.coupon import Coupon, coupons_of
+from weldsim.welding.inherent.ripples import without_ripples
 from weldsim.welding.inherent.roots import fuse_at, openings_of
 from weldsim.welding.inherent.shortening import InherentMesher, Origin
+from weldsim.welding.meshers.travelling import TravellingMesher
 from weldsim.welding.model import Model
 from weldsim.welding.process import Cool, Process, Weld
 from weldsim.welding.records import WeldOutcome
@@ -109,19 +111,23 @@ class InherentWelding(Welding):
         steps = coupon.process.steps
         lengths = ", ".join(f"{torch.length:.0f}" for torch in list(coupon.process.torches.values())[:4])
         log.info(f"The short transient: passes of {lengths}{', …' * (len(coupon.passes) > 4)} mm")
+        in_part = {at: index for index, at in coupon.passes.items()}
         strains: Strains = {}
         try:
             with TravellingWelding(self.comm, coupon.process, self._clock) as welding:
-                before = _cumulative(welding)
+                before = _cumulative(welding, -1)
                 latest = None
                 for at, _ in enumerate(welding.run(pause)):
                     latest = at if isinstance(steps[at].action, Weld) else latest
                     if at + 1 < len(steps) and isinstance(steps[at + 1].action, Cool):
                         continue
-                    now = _cumulative(welding)
+                    now = _cumulative(welding, at)
                     if latest is not None:
-                        left = {name: values - before[name] for name, values in now.items()} | _thermal(welding)
-                        left |= _openings(welding)
+                        origins = self._mesher.origins_of(in_part[latest])
+                        bands = list(dict.fromkeys(each.slices for each in origins if each.steady))
+                        first, last = (_steadied(welding, each, bands) for each in (before, now))
+                        left = {name: values - first[name] for name, values in last.items()}
+                        left |= _thermal(welding) | _openings(welding)
                         strains |= {f"{latest}/{name}": values for name, values in left.items()}
                     before = now
                     latest = None
@@ -215,12 +221,39 @@ def _whole(welding: Welding, per_element: Array) -> Array:
     return whole.reshape(-1, welding.domain.slices, whole.shape[1], int(np.prod(whole.shape[2:])))
 
 
-def _cumulative(welding: Welding) -> Strains:
-    """Collective: return what a coupon's passes add to: its state variables, and the heat deposited."""
+def _cumulative(welding: Welding, index: int) -> Strains:
+    """Collective: return what a coupon's passes add to, after the step of this index.
+
+    That is the heat deposited and the state variables, with the displacement and the elements that are "soft".
+    """
     found = {"deposited": np.array(welding.history.heat.energy.deposited)}
     if welding.mechanics:
         points = welding.mechanics.material_points
         found |= {name: _whole(welding, points.values(name)) for name in points.variables}
+        present = welding.model.life.active(index + 0.9999)
+        peak = welding.history.fields(present, stored=False)["peak_temperature"].max(axis=1)
+        soft = ~present | (peak >= min(each.solidus for each in welding.process.solids))
+        found["soft"] = _whole(welding, soft[:, None])[..., 0, 0]
+        found["displacement"] = _whole(welding, welding.mechanics.solid.element_values(welding.mechanics.displacement))
+    return found
+
+
+def _steadied(welding: Welding, cumulative: Strains, bands: Sequence[range]) -> Strains:
+    """Collective: return the heat and the state variables of `_cumulative`, with no ripples in the `bands`."""
+    found = dict(cumulative)
+    if not (mechanics := welding.mechanics):
+        return found
+    mesher = welding.process.mesher
+    assert isinstance(mesher, TravellingMesher)
+    rippled = found.pop("displacement")
+    smooth = without_ripples(mesher.shape, mesher.stations, rippled, found.pop("soft"), bands)
+    domain = welding.domain
+    new, old = (
+        mechanics.solid.strain(domain.quadratic.owned_values(each.reshape(-1, *each.shape[2:])[domain.original]))
+        for each in (smooth, rippled)
+    )
+    mechanics.solid.strain(mechanics.displacement)  # in large deflection, the element keeps the shape last given
+    found["plastic_strain_tensor"] = found["plastic_strain_tensor"] + _whole(welding, new - old)
     return found
 
 
