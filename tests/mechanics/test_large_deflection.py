@@ -9,7 +9,7 @@ from support import OF_YIELD, STEEL, domain_of, skewed_mesh
 
 import weldsim
 from weldsim.fem.large_deflection import LargeDeflectionOperator
-from weldsim.fem.solvers.descent import search_line
+from weldsim.fem.solvers.descent import Descent, search_line
 from weldsim.mechanics.supports import Supports
 
 TOPIC = "Buckling and large deflection"
@@ -235,7 +235,17 @@ def test_an_inherent_strain_deflects_a_strip_as_the_transient_does(compare):
 
 @pytest.mark.verify
 @pytest.mark.parametrize("travelling", [True, False])
-def test_a_pool_in_a_sheet_on_a_table_needs_no_cut_back(travelling):
+def test_a_pool_in_a_sheet_on_a_table_stalls_no_solve_and_ends_in_equilibrium(monkeypatch, travelling):
+    solve = Descent.solve
+    factorisations = []
+
+    def counted(self, *given):
+        before = self.work.updates
+        found = solve(self, *given)
+        factorisations.append(self.work.updates - before)
+        return found
+
+    monkeypatch.setattr(Descent, "solve", counted)
     source = {"kind": "goldak", "half_width": 3, "depth": 2, "front": 3, "rear": 6}
     case = {
         "format": 1,
@@ -248,5 +258,21 @@ def test_a_pool_in_a_sheet_on_a_table_needs_no_cut_back(travelling):
         "solver": {"large_deflection": True},
     }
     summary = weldsim.solve(case).summary
-    assert summary["work"]["cut_backs"] == 0
+    assert max(factorisations) < 50
     assert summary["steps"]["weld"]["out_of_balance"] < 1e-3
+
+
+@pytest.mark.verify
+def test_a_welded_sheet_buckles_to_the_same_side_in_long_and_in_short_increments():
+    """It bows against its imperfection, and a long increment can land on the shape that follows that instead."""
+    case = strip(
+        100, geometry={"size": [100, 60, 0.8]}, imperfection={"amplitude": -0.5}, solver={"large_deflection": True}
+    )
+    source = {"kind": "friedman", "radius": 12, "truncate": False}
+    case["steps"][0] |= {"path": [[0, 0, 0.8], [100, 0, 0.8]], "speed": 20, "power": 750, "source": source}
+    del case["probes"]
+    shapes = [
+        solved(case | {"time": {"refinement": each}}).steps["cool"].fields["displacement"] for each in (0.5, 0.7, 2)
+    ]
+    for shape in shapes[:2]:
+        assert shape == pytest.approx(shapes[2], abs=0.1 * np.abs(shapes[2]).max())

@@ -27,6 +27,7 @@ from weldsim.mechanics.transformation import VARIABLE
 from weldsim.mesh.geometry.part import Fixture
 
 SMALLEST_CUT = 1 / 256  # of an increment
+_SHORTEST_FOLLOWED = 1 / 16  # of an increment. A shape that still jumps in so little has snapped
 STRICT = 0.01  # the tolerance tightens by this for a strict increment, such as one that is reported
 
 
@@ -82,6 +83,7 @@ class IncrementalSolver(PetscOwner):
         self.criterion = Criterion(solid, materials)
         self.clamps = Clamps(solid, half)
         self.strict = False  # whether the increment that is being solved is one that is reported
+        self._may_jump = True  # whether it may end far from its start, as it cannot be cut shorter
         with self.destroyed_on_failure():
             self.hold_by(fixtures, np.ones(count, bool))
 
@@ -269,7 +271,10 @@ class IncrementalSolver(PetscOwner):
                 ratio**2 / (1 + 2 * ratio),
                 None if microstructure is None else microstructure - (1 - reach) * changed,
             )
-            if self._attempt_with_pool(between, first_forces + reach * (forces - first_forces), allowed):
+            self._may_jump = reach - done <= _SHORTEST_FOLLOWED
+            solved = self._attempt_with_pool(between, first_forces + reach * (forces - first_forces), allowed)
+            self._may_jump = True
+            if solved:
                 done = reach
                 size = 2 * size
                 continue

@@ -222,6 +222,9 @@ class NonlinearEquilibrium(Equilibrium):
     def _attempt(self, temperature: Array, forces: Array, allowed: float, may_flow: bool = True) -> bool:
         self._lay()
         allowed = max(allowed, _LEAST_ALLOWED * self.criterion.yield_strength)
+        self._descent.tether(
+            self._displacement, None if self._may_jump or not self.finite_rotations else self.last_motion
+        )
         law = self.contact.law
         limits = law.limits
         if not super()._attempt(temperature, forces, allowed, may_flow):

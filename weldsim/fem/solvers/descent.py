@@ -27,6 +27,7 @@ _FRESH = 0.03  # likewise, within which it can judge a part that is near to buck
 _LOCAL = 0.1  # that a parabola reaches, under which its motion bends no wall but crumples soft metal
 _NUDGE = 0.5  # along an unstable mode, from which its line is searched
 
+_QUICKENING = 2  # by which an increment's motion may exceed the last one's, once it is far
 _MOST_UPDATES = 100  # in one solve
 _MOST_NUDGES = 8
 _MOST_TRIALS = 30  # of one line search
@@ -92,7 +93,18 @@ class Descent(QuasiNewton):
         self._factorised_at = 0 * rough
         self._untested = _UNTESTED_SOLVES
         self._stride = 0.0  # mm, of the last step along a parabola
+        self._anchor = 0 * rough
+        self._tether = np.inf  # thicknesses of the wall
         self.critical: CriticalMode | None = None
+
+    def tether(self, anchor: Array, last_motion: Array | None) -> None:
+        """Collective: let the next solves fail if they stray from a displacement by much more than the `last_motion`.
+
+        A part may have several stable shapes, and a long increment can land on one that its path does not lead to.
+        With None, the solves may go anywhere.
+        """
+        self._anchor = anchor
+        self._tether = np.inf if last_motion is None else max(_FAR, _QUICKENING * self._walls(last_motion))
 
     def solve(self, problem: Problem, start: Array, allowed: Array | float) -> Array | None:
         """Collective: return a displacement in mm at which a `Deflecting` problem rests, or None on failure."""
@@ -190,6 +202,8 @@ class Descent(QuasiNewton):
                     stressed = problem.finite_rotations and self._is_stressed(problem, direction, slope)
                     since += 0 if stressed else _MISJUDGED_ITERATIONS
             displacement = displacement + step
+            if self._tether < np.inf and self._walls(displacement - self._anchor) > self._tether:
+                return None
             if _MISJUDGED * self._walls(step) < self._walls(direction):
                 problem.expect_contact(direction - step, -slope / largest(self._comm, np.abs(direction)))
 
