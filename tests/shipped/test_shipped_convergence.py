@@ -67,6 +67,12 @@ def test_the_headlines_of_a_shipped_case_have_converged(summaries, compare, name
         # A nugget's crack is tilted until its kink is within 1.5° of 0, so a share of what is left means nothing.
         kinks = (each["crack"]["initial"]["kink_deg"] for each in pair)
         compare(TOPIC, f"`{name}`: the kink that is left in its first crack", AGAINST, *kinks, abs=1.5, unit="°")
+    if name == "buckled_strip":  # whose transverse stress is truly 0, and so is judged beside the longitudinal
+        found = {key: change for key, change in found.items() if ".yy." not in key}
+        gauged = [each["residual"]["gauge_stress_MPa"] for each in pair]
+        across = [stress for each in gauged for stress in each["yy"].values()]
+        scale = {"scale": -gauged[1]["xx"]["min"], "of": "the largest", "unit": "MPa"}
+        compare(TOPIC, f"`{name}`: its transverse stress, on both meshes", "None", across, [0] * 4, rel=0.05, **scale)
     what = f"`{name}`: the change of every headline"
     compare(TOPIC, what, AGAINST, [*found.values()], abs=5, unit="%")
 
