@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
@@ -22,6 +22,8 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, like steps.weld.speed=4.")
 ]
 Kept = Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="A folder to keep the results in.")]
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from where an earlier run stopped.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace what an earlier run left there.")]
 
 
@@ -36,10 +38,10 @@ def weldsim(version: Annotated[bool, typer.Option("--version", help="Print the v
 @app.command()
 def run(
     case: CaseFile,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")],
+    output: Folder,
     settings: Settings = None,
     force: Force = False,
-    resume: Annotated[bool, typer.Option("--resume", help="Go on from where an earlier run stopped.")] = False,
+    resume: Resume = False,
     converge: Annotated[bool, typer.Option("--converge", help="Run again, finer, and estimate the errors.")] = False,
 ) -> None:
     """Solve a case. Put `mpirun -n N` in front to use N ranks."""
@@ -168,6 +170,44 @@ def calibrate(case: CaseFile, output: Kept = None, settings: Settings = None, fo
         found = procedure.calibrate(from_root(comm, lambda: load_with_settings(case, settings)), output, force=force)
         if comm.rank == 0:
             print(f"\n{procedure.as_toml(found)}", end="")
+
+
+@app.command()
+def sweep(
+    case: CaseFile,
+    output: Folder,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option("--vary", metavar="KEY=VALUES", help="Vary a key, like crack.a=1,2,4 or load.stress=50:200:4."),
+    ] = None,
+    settings: Settings = None,
+    force: Force = False,
+    resume: Resume = False,
+) -> None:
+    """Solve a case for each value of some keys, and write one table and one report."""
+    from weldsim.workflows.studies.sweep import sweep_command
+
+    _study(lambda: sweep_command(case, output, vary or [], settings or [], force, resume))
+
+
+@app.command()
+def optimise(
+    case: CaseFile, output: Folder, settings: Settings = None, force: Force = False, resume: Resume = False
+) -> None:
+    """Search for the best order, direction and clamping, and write best.toml and a sheet for the welder."""
+    from weldsim.workflows.studies.optimise import optimise_command
+
+    _study(lambda: optimise_command(case, output, settings or [], force, resume))
+
+
+def _study(solve: Callable[[], None]) -> None:
+    """Run a sweep or a search on every rank."""
+    from weldsim.core.ranks import all_or_none, world
+
+    gc.enable()
+    comm = world()
+    with _exit_status(comm.rank == 0), all_or_none(comm):
+        solve()
 
 
 @app.command()

@@ -12,11 +12,14 @@ from weldsim.case.checks.condition import condition_errors
 from weldsim.case.checks.crack import crack_errors
 from weldsim.case.checks.hardness import hardness_errors
 from weldsim.case.checks.inspection import inspection_errors
+from weldsim.case.checks.measures import measure_errors
 from weldsim.case.checks.messages import ErrorMessage, error_messages
 from weldsim.case.checks.misalignment import misalignment_errors
+from weldsim.case.checks.optimise import optimise_errors
 from weldsim.case.checks.property_rows import row_errors
 from weldsim.case.checks.spots import spot_errors
 from weldsim.case.checks.survey import survey_errors
+from weldsim.case.checks.sweep import sweep_errors
 from weldsim.case.checks.weld import weld_errors
 from weldsim.case.checks.weld_fatigue import weld_fatigue_errors
 from weldsim.case.citations import source_errors
@@ -145,6 +148,12 @@ def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
         _refuse(name, weld_fatigue_errors(definition))
     if definition.misalignment:
         _refuse(name, misalignment_errors(definition))
+    if definition.measures:
+        _refuse(name, measure_errors(definition))
+    if definition.sweep:
+        _refuse(name, sweep_errors(definition))
+    if definition.optimise:
+        _refuse(name, optimise_errors(definition))
     return definition
 
 

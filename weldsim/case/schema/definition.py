@@ -17,7 +17,9 @@ from weldsim.case.schema.hardness import Hardness
 from weldsim.case.schema.inspection import Inspection
 from weldsim.case.schema.loading import ImpliedLoad, Load
 from weldsim.case.schema.material import Material
+from weldsim.case.schema.measures import Measure
 from weldsim.case.schema.misalignment import Misalignment
+from weldsim.case.schema.optimise import Optimise
 from weldsim.case.schema.outputs import Calibration, Line
 from weldsim.case.schema.process import Backing, Environment, ProofLoad, Remove, Step
 from weldsim.case.schema.residual import Residual
@@ -25,6 +27,7 @@ from weldsim.case.schema.sheet import Sheet, Sources
 from weldsim.case.schema.spot_forces import SpotForces
 from weldsim.case.schema.spots import Modes, Notch, NuggetCrack, Spot, SpotCurves, SpotTests, TensileShear, UShape
 from weldsim.case.schema.survey import Survey
+from weldsim.case.schema.sweep import Sweep
 from weldsim.case.schema.weld_fatigue import WeldFatigue
 
 FORMAT = 1
@@ -151,6 +154,9 @@ class Definition(Section):
         max_length=100,
         description="Straight lines along which the stress and any hardness are written out, by name",
     )
+    measures: dict[Name, Measure] = Field(
+        {}, max_length=100, description="Distortions as a shop measures them, each with a tolerance, by name"
+    )
     hardness: Hardness | None = Field(
         None, description="Limit on the hardness of a steel's HAZ, which asks for a verdict and for the least preheat"
     )
@@ -208,6 +214,10 @@ class Definition(Section):
         None,
         description="Modal analysis, for the natural frequencies of a spot-welded joint or a plain plate as a "
         "cantilever",
+    )
+    sweep: Sweep | None = Field(None, description="Keys that `weldsim sweep` varies. A run leaves them as they are")
+    optimise: Optimise | None = Field(
+        None, description="What `weldsim optimise` seeks, and what it may change. A run welds the part as it is given"
     )
     mesh: Mesh = Field(default_factory=Mesh, description="Element size and symmetry of the meshes")
     time: Time = Field(default_factory=Time, description="Size of the increments in time, load and crack growth")
