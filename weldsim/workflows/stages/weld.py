@@ -17,6 +17,7 @@ from weldsim.results.summaries.buckling import untested_warnings
 from weldsim.results.summaries.fixture_warnings import lost_force_warnings, note_sliding
 from weldsim.results.summaries.hardness import hardness_outcome
 from weldsim.results.summaries.lines import line_hardness, line_outcome
+from weldsim.results.summaries.measures import measures_outcome
 from weldsim.results.summaries.metal_zones import MetalZones
 from weldsim.results.summaries.passes import pass_record, passes_outcome
 from weldsim.results.summaries.sections import section_frame
@@ -44,6 +45,7 @@ class WeldInputs:
     passes: Callable[[Summary], Outcome]  # of the records of the passes
     hardness: Callable[[Snapshot, Summary], Outcome]  # of the last step and the summaries of all
     preheat: Callable[[Summary, Runtime], Stage[None]]  # of the summaries of all steps, which rank 0 brings
+    gauged: Callable[[Snapshot], Outcome]  # the case's `[measures]` that are taken after a step
 
     @classmethod
     def of(cls, case: Definition, process: Process) -> "WeldInputs":
@@ -52,7 +54,9 @@ class WeldInputs:
         passes = partial(passes_outcome, case)
         hardness = partial(hardness_outcome, case, process)
         preheat = partial(least_preheat, case)
-        return cls(process, joint_of(case).measures, case.material, case.lines, warnings, passes, hardness, preheat)
+        gauged = partial(measures_outcome, case, process)
+        axes = joint_of(case).measures
+        return cls(process, axes, case.material, case.lines, warnings, passes, hardness, preheat, gauged)
 
 
 def weld(inputs: WeldInputs, runtime: Runtime) -> Stage[NodalStress | None]:
@@ -129,6 +133,7 @@ def _step(
     """Yield the fields of a step before its summary, so that a failure in the summary does not lose them."""
     yield runtime.outcome(lambda: _fields(inputs.process, len(steps), snapshot, history) if snapshot else None)
     yield runtime.outcome(lambda: _summarise(inputs, steps, records, snapshot, history) if snapshot else None)
+    yield runtime.outcome(lambda: inputs.gauged(snapshot) if snapshot else None)
 
 
 def _position(process: Process, snapshot: Snapshot) -> int:
