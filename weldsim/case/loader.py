@@ -17,6 +17,7 @@ from weldsim.case.checks.messages import ErrorMessage, error_messages
 from weldsim.case.checks.misalignment import misalignment_errors
 from weldsim.case.checks.optimise import optimise_errors
 from weldsim.case.checks.property_rows import row_errors
+from weldsim.case.checks.seams import seam_errors
 from weldsim.case.checks.spots import spot_errors
 from weldsim.case.checks.survey import survey_errors
 from weldsim.case.checks.sweep import sweep_errors
@@ -128,6 +129,7 @@ def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
         _refuse(name, error_messages(error, data))
         raise
     _refuse(name, [*row_errors(definition), *source_errors(definition)])
+    _refuse(name, seam_errors(definition))
     _refuse(name, condition_errors(definition))
     of_seams = [key for key in ("survey", "inspection", "weld_fatigue", "misalignment") if getattr(definition, key)]
     if definition.has_spots and of_seams:

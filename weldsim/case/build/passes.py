@@ -8,6 +8,7 @@ from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.passes import POWER_KEYS
 from weldsim.case.schema.torch import Weld
 from weldsim.mesh.geometry.bead import Bead
+from weldsim.mesh.seams.seam import SeamBead
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,13 @@ class Pass:
 def beads_of(case: Definition) -> dict[str, Bead]:
     """Return the beads that the case's geometry has, by the names of their groups."""
     return {f"bead_{number}": bead for number, bead in enumerate(joint_of(case).beads, 1)}
+
+
+def beads_called(case: Definition, name: str) -> list[str]:
+    """Return the beads that a name stands for: all of a seam's, or the one that has it. Any other name stays."""
+    beads = beads_of(case) if case.seams else {}
+    called = [key for key, bead in beads.items() if isinstance(bead, SeamBead) and name.lower() in bead.names]
+    return called or [name]
 
 
 def passes_of(case: Definition) -> list[Pass]:
@@ -46,8 +54,11 @@ def _single_passes(case: Definition, step: Weld, laid: set[str]) -> list[Weld]:
         rows = [{"bead": name} for name in beads_of(case) if name not in laid]
     elif step.beads:
         rows = [{"bead": name} for name in step.beads]
+    elif step.bead and case.seams:
+        return [step.model_copy(update={"bead": beads_called(case, step.bead)[0]})]
     else:
         return [step]
+    rows = [row | {"bead": name} for row in rows for name in beads_called(case, row["bead"])]
     welds = []
     for at, row in enumerate(rows):
         keys: dict[str, Any] = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.materials import STIRRING, assumed_liquid_conductivity, thermal_material
-from weldsim.case.build.passes import beads_of, passes_of
+from weldsim.case.build.passes import beads_called, beads_of, passes_of
 from weldsim.case.build.sizing import sized_source
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.torch import Arc, Cone, Friedman, Goldak, Weld
@@ -53,7 +53,11 @@ def assumptions(case: Definition) -> Iterator[str]:
 
 def filler_key(case: Definition, bead: str) -> str:
     """Return the key, among `case.materials`, of the metal that one of the joint's own beads is made of."""
-    keys = [f"regions.{name}" for name in case.regions if name.lower() in ("filler", bead.lower())]
+    keys = [
+        f"regions.{name}"
+        for name in case.regions
+        if name.lower() in ("filler", bead.lower()) or bead.lower() in beads_called(case, name)
+    ]
     return keys[-1] if keys else "material"
 
 

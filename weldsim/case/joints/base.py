@@ -46,6 +46,7 @@ class MeshRequest:
     touching: bool = False  # whether faces that are not fused may part and touch
     beads: Sequence[str] = ()  # the names of the groups that are laid as filler
     deflects: bool = False  # whether the deflection is large, so that long elements would lock
+    laid: Sequence[str] = ()  # the bead of each torch, or ""
 
     @property
     def parting(self) -> tuple[str, ...]:

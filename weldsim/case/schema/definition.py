@@ -23,6 +23,7 @@ from weldsim.case.schema.optimise import Optimise
 from weldsim.case.schema.outputs import Calibration, Line
 from weldsim.case.schema.process import Backing, Environment, ProofLoad, Remove, Step
 from weldsim.case.schema.residual import Residual
+from weldsim.case.schema.seams import Seam
 from weldsim.case.schema.sheet import Sheet, Sources
 from weldsim.case.schema.spot_forces import SpotForces
 from weldsim.case.schema.spots import Modes, Notch, NuggetCrack, Spot, SpotCurves, SpotTests, TensileShear, UShape
@@ -113,6 +114,9 @@ class Definition(Section):
     )
     geometry: Geometry | None = Field(
         None, discriminator="kind", description="Shape and dimensions of the part or the joint"
+    )
+    seams: dict[Name, Seam] = Field(
+        {}, max_length=200, description="Fillet welds that are laid where the solids of a STEP file meet, by name"
     )
     material: Material = Field(
         default_factory=Material,

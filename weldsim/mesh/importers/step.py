@@ -14,9 +14,12 @@ from weldsim.mesh.gmsh_session import gmsh_session
 from weldsim.mesh.importers.gmsh_model import asking_gmsh, gathered, physical_groups
 from weldsim.mesh.importers.raw_mesh import RawMesh, require_few
 from weldsim.mesh.importers.soundness import folded, quadratic
+from weldsim.mesh.importers.step_solids import SEAM_OPTIONS, imported_solids
 from weldsim.mesh.solid_mesh import SolidMesh
 
 Size = Callable[[float, float, float], float]
+Fillets = Callable[[Any, list[list[int]]], tuple[list[list[int]], dict[str, list[int]]]]
+"""Adds beads to the volumes of each solid in gmsh, and returns what those have become, and each bead's by its name."""
 
 _TETRAHEDRA = 4  # at least, to a cube of the element size
 _AROUND_A_CIRCLE = 12  # elements, at first
@@ -35,7 +38,7 @@ class StepMesh:
     volume: float  # of the solids themselves, in mm³
 
 
-def from_step(path: Path, size: Size, largest: float, refinement: float) -> StepMesh:
+def from_step(path: Path, size: Size, largest: float, refinement: float, fillets: Fillets | None = None) -> StepMesh:
     """Return a mesh of quadratic tetrahedra, refined where curving them would fold them. A few may still be folded.
 
     Args:
@@ -43,6 +46,7 @@ def from_step(path: Path, size: Size, largest: float, refinement: float) -> Step
         size: Gives the element size in mm at x, y and z.
         largest: The most that `size` gives, from which the number of elements is estimated.
         refinement: Divides every element size.
+        fillets: Draws the fillets, if the file is to be given any.
     """
     data = path.read_bytes()
     for entity, what in _NOT_SOLIDS.items():
@@ -53,8 +57,9 @@ def from_step(path: Path, size: Size, largest: float, refinement: float) -> Step
     refinements = 0
     failures = 0
     while True:
-        with gmsh_session({"Mesh.MeshSizeFromCurvature": round(around), "Mesh.MeshSizeFactor": 1 / refinement}) as gmsh:
-            volume = _import_solids(gmsh, path)
+        options = {"Mesh.MeshSizeFromCurvature": round(around), "Mesh.MeshSizeFactor": 1 / refinement}
+        with gmsh_session(options | (SEAM_OPTIONS if fillets else {})) as gmsh:
+            volume = _import_solids(gmsh, path, fillets)
             require_few(_TETRAHEDRA * volume / max(largest / refinement, 1e-9) ** 3)
             failure = _generate(gmsh, size, spots)
             given = None if failure else gathered(gmsh, path, physical_groups(gmsh))
@@ -70,31 +75,32 @@ def from_step(path: Path, size: Size, largest: float, refinement: float) -> Step
         mesh = quadratic(given, 1)[0]
         bad = folded(mesh)
         if not bad.any() or refinements == _MOST_REFINEMENTS:
-            groups = [replace(each, item=each.item.replace("physical volume", "the solid")) for each in given.groups]
+            groups = [replace(each, item=_item(each.item)) for each in given.groups]
             return StepMesh(replace(given, groups=groups), volume)
         refinements += 1
         spots = np.vstack([spots, _finer_spots(mesh.only(bad), refinement)])
 
 
-def _import_solids(gmsh: Any, path: Path) -> float:
-    """Import the solids into gmsh in mm, fuse those that touch, and return their volume in mm³.
+def _item(physical: str) -> str:
+    """Return what the account calls one of gmsh's physical groups."""
+    return physical.replace('physical volume "bead_', 'the fillet "bead_').replace("physical volume", "the solid")
+
+
+def _import_solids(gmsh: Any, path: Path, fillets: Fillets | None) -> float:
+    """Import the solids into gmsh in mm, add any fillets, fuse all that touches, and return the volume in mm³.
 
     Each solid becomes a group by its own name, and by `solid_1`, `solid_2` and so on.
     """
+    solids = imported_solids(gmsh, path)
+    pieces = [each.volumes for each in solids]
+    groups: dict[str, list[int]] = defaultdict(list)
     with asking_gmsh():
-        gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
-        solids = [each for each in gmsh.model.occ.importShapes(str(path), format="step") if each[0] == 3]
-    if not solids:
-        raise ValueError("has no solid; sew its surfaces into one, or thicken them, and export it again")
-    with asking_gmsh():
-        gmsh.model.occ.synchronize()
-        names = [gmsh.model.getEntityName(*solid).split("/")[-1].strip() for solid in solids]
-        pieces = gmsh.model.occ.fragment(solids, [])[1] if len(solids) > 1 else [solids]
-        gmsh.model.occ.synchronize()
-        groups: dict[str, list[int]] = defaultdict(list)
-        for index, (name, parts) in enumerate(zip(names, pieces, strict=False)):
-            for each in {name, f"solid_{index + 1}"} - {""}:
-                groups[each] += [tag for _, tag in parts]
+        if fillets:
+            pieces, beads = fillets(gmsh, pieces)
+            groups |= {name: tags for name, tags in beads.items() if tags}
+        for index, (solid, tags) in enumerate(zip(solids, pieces, strict=True)):
+            for each in {solid.name, f"solid_{index + 1}"} - {""}:
+                groups[each] += tags
         for name, tags in sorted(groups.items()):
             gmsh.model.addPhysicalGroup(3, tags, name=name)
         return float(sum(gmsh.model.occ.getMass(*solid) for solid in gmsh.model.getEntities(3)))

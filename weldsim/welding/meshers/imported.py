@@ -20,6 +20,7 @@ from weldsim.mesh.importers.step import from_step
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.welding.meshers.assembly import unfused
 from weldsim.welding.meshers.layout import GROWTH, Mesher, WeldMesh
+from weldsim.welding.meshers.seamed import Seaming
 
 REGION_MATERIALS = "the groups that have materials of their own"  # an item of the file's account
 _VOLUME_TOLERANCE = 0.01  # between a mesh and its solids, or before and after its edges are straightened
@@ -47,6 +48,7 @@ class ImportedMesher(Mesher):
     locate: Callable[[Path], Path] = Path  # finds a file whose name is written as on Windows
     touching: bool = False  # whether plates that are welded together may part where they are not fused
     beads: tuple[str, ...] = ()  # the groups that are filler, if so
+    seaming: Seaming | None = None  # the fillets that are laid on a STEP file
     half = False
 
     def least_elements(self) -> float:
@@ -118,6 +120,8 @@ def _built(mesher: ImportedMesher, form: Format) -> WeldMesh:
     if source.curved_here:
         mesh = _unfolded(mesh, source.volume, mesher.path, _REMESHING[form])
     joining = _JOINING.get(form, "merge the nodes where they meet")
+    if mesher.seaming:
+        joining = "add a seam that joins that solid to the others, or leave it out of the file"
     soundness.require_sound(mesh, given, _REMESHING.get(form, "remesh them"), joining)
     if mesher.refinement != 1 and form in (Format.MSH, Format.DECK):
         account_of(mesher.path).no_effect("mesh.refinement", "as the file fixes the elements")
@@ -130,6 +134,8 @@ def _built(mesher: ImportedMesher, form: Format) -> WeldMesh:
         unusable_regions=regions.unusable,
         unusable_sets=sets.unusable,
     )
+    if mesher.seaming:
+        return mesher.seaming.finished(built, mesher.touching, account_of(mesher.path))
     return unfused(built, mesher.beads, form is Format.STEP, account_of(mesher.path)) if mesher.touching else built
 
 
@@ -163,12 +169,17 @@ def _source(mesher: ImportedMesher, form: Format) -> _Source:
         script = from_script(mesher.path, mesher.read, mesher.refinement)
         return _Source(script.mesh, _script_scale(script, mesher), script.curved_here)
     spots = np.array(mesher.spots).reshape(-1, 5)
+    seaming = mesher.seaming
+    at_seams = seaming.element_size() if seaming else None
 
     def size(x: float, y: float, z: float) -> float:
+        largest = min(mesher.largest or 1e22, at_seams(x, y, z) if at_seams else 1e22)
+        if not len(spots):
+            return largest
         beyond = np.maximum(np.linalg.norm(spots[:, :3] - (x, y, z), axis=1) - spots[:, 3], 0)
-        return float((spots[:, 4] + 1.5 * GROWTH / mesher.refinement * beyond).min(initial=mesher.largest or 1e22))
+        return float((spots[:, 4] + 1.5 * GROWTH / mesher.refinement * beyond).min(initial=largest))
 
-    step = from_step(mesher.path, size, mesher.largest or np.inf, mesher.refinement)
+    step = from_step(mesher.path, size, mesher.largest or np.inf, mesher.refinement, seaming.draw if seaming else None)
     return _Source(step.mesh, 1, curved_here=True, volume=step.volume)
 
 

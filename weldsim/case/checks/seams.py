@@ -1,0 +1,29 @@
+"""Validation errors of `[seams]`. They come before all others, as a case has no beads until its seams are laid."""
+
+from collections.abc import Iterator
+
+from weldsim.case.build.joint import joint_of
+from weldsim.case.build.passes import beads_called
+from weldsim.case.checks.messages import ErrorMessage
+from weldsim.case.schema.definition import Definition
+from weldsim.case.schema.geometry import Imported
+from weldsim.case.schema.torch import Weld
+
+
+def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
+    """Yield the errors of the seams, and of the steps that lay one as a single pass when it has several."""
+    if not case.seams:
+        return
+    if not isinstance(case.geometry, Imported):
+        yield "seams", 'are laid on a STEP file; give geometry.kind = "mesh" and its file, or delete them'
+        return
+    if found := list(joint_of(case).errors()):
+        yield from found
+        return
+    for index, step in enumerate(case.steps):
+        if isinstance(step, Weld) and step.bead and (count := len(beads_called(case, step.bead))) > 1:
+            yield (
+                f"steps[{index}].bead",
+                f'is "{step.bead}", a seam of {count} passes; give beads = ["{step.bead}"], or one of them, like '
+                f'"{step.bead}_1"',
+            )
