@@ -45,9 +45,10 @@ class BuildupJoint(Joint):
     @property
     def beads(self) -> list[Bead]:
         deposit = self.deposit
+        layers = [layer for layer, count in enumerate(deposit.passes) for _ in range(count)]
         return [
-            Bead((low[0] + high[0]) / 2, high[1], (0, -1), deposit.pitch, deposit.layer_height)
-            for low, high in deposit.boxes.tolist()
+            Bead((low[0] + high[0]) / 2, high[1], (0, -1), deposit.pitch, deposit.layer_height, layer=layer)
+            for (low, high), layer in zip(deposit.boxes.tolist(), layers, strict=True)
         ]
 
     @property

@@ -1,7 +1,7 @@
 """The section of a fillet-welded joint in y and z: any number of plates, and fillets of one or more beads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -31,7 +31,7 @@ class Fillet:
         sizes = np.sqrt(np.append(0, np.cumsum(self.passes)) / sum(self.passes))
         bends = np.unique(np.concatenate([np.linspace(0, 1, count + 1) for count in (*self.passes, 2)]).round(12))
         down = -self.legs.sum(axis=0) / np.linalg.norm(self.legs.sum(axis=0))
-        for (inner, outer), count in zip(pairwise(sizes), self.passes, strict=True):
+        for layer, ((inner, outer), count) in enumerate(zip(pairwise(sizes), self.passes, strict=True)):
             for first, last in pairwise(np.linspace(0, 1, count + 1).round(12)):
                 shares = bends[(bends >= first) & (bends <= last)] if self.convexity else np.array([first, last])
                 back = self._point(inner, shares[::-1]) if inner else self.root[None]
@@ -39,7 +39,7 @@ class Fillet:
                 outline = np.vstack([self._point(outer, shares), back])
                 width = float(np.ptp(outline @ [down[1], -down[0]]))
                 depth = float(((outline - [y, z]) @ down).max())
-                yield outline, Bead(y, z, tuple(down.tolist()), width, depth)
+                yield outline, Bead(y, z, tuple(down.tolist()), width, depth, layer=layer)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class FilletJoint:
     @property
     def beads(self) -> list[Bead]:
         """The beads of every fillet, in the order of their numbers."""
-        return [bead for fillet in self.fillets for _, bead in fillet.pieces()]
+        return [replace(bead, weld=weld) for weld, fillet in enumerate(self.fillets) for _, bead in fillet.pieces()]
 
     @property
     def thickness(self) -> float:

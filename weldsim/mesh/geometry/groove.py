@@ -73,15 +73,17 @@ class Groove:
 
     @property
     def beads(self) -> list[Bead]:
-        """The beads, in the order of their numbers."""
+        """The beads, in the order of their numbers. Each side of a double V is a weld of its own."""
         found = []
-        for root, face, count in self.layers:
+        for number, (root, face, count) in enumerate(self.layers):
+            side, layer = divmod(number, len(self.passes))
             for share in (2 * np.arange(count) + 1) / count - 1:
                 y, z = self.shaped(np.array([share * self.widest]), np.array([face]), 2 * self.widest)
                 width = 2 * float(self.half_width(face)) / count
                 bottom = self.shaped(np.array([share * self.widest]), np.array([root]), 2 * self.widest)[1]
                 depth = float(abs(z[0] - bottom[0]))
-                found.append(Bead(float(y[0].round(12)), float(z[0]), (0, -1 if face > root else 1), width, depth))
+                down = (0, -1 if face > root else 1)
+                found.append(Bead(float(y[0].round(12)), float(z[0]), down, width, depth, side, layer))
         return found
 
     @property
