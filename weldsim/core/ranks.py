@@ -15,6 +15,9 @@ from weldsim.core.signals import shielded
 Comm = Any  # an mpi4py communicator, or a SerialCommunicator
 
 _LAUNCHERS = ("PMI_", "PMIX_", "OMPI_COMM_", "SLURM_PROCID", "PALS_", "ALPS_", "MV2_COMM_")
+# What else a launcher tells its ranks, by which an MPI library would look for the others.
+_WIRING = ("SLURM_", "HYDRA_", "HYDI_", "MPI_LOCAL", "PRTE_", "OMPI_APP_", "OMPI_UNIVERSE_", "I_MPI_PMI")
+_OPEN_MPI_WIRING = ("OMPI_MCA_ess", "OMPI_MCA_orte", "OMPI_MCA_pmix")
 
 
 class SerialCommunicator:
@@ -40,6 +43,12 @@ def world() -> Comm:
         from mpi4py import MPI
 
     return MPI.COMM_WORLD
+
+
+def unlaunched_environment() -> dict[str, str]:
+    """Return the environment without the launcher's part, so that a process started in it is a rank by itself."""
+    launchers = _LAUNCHERS + _WIRING + _OPEN_MPI_WIRING
+    return {name: value for name, value in os.environ.items() if not name.startswith(launchers)}
 
 
 def on_root[T](comm: Comm, task: Callable[[], T]) -> T | None:

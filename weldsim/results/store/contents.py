@@ -62,9 +62,13 @@ def written_by(case: Case) -> list[str]:
     return [name for name in _candidates(case) if name not in unwritten]
 
 
-def left_by_run(folder: Path, case: Case) -> list[str]:
-    """Return the names of the files that an earlier run wrote and a new one clears, in the order of their deletion."""
-    present = [name for name in _candidates(case) if os.access(folder / name, os.F_OK) and (folder / name).is_file()]
+def left_by_run(folder: Path, case: Case | None) -> list[str]:
+    """Return the names of the files that an earlier run wrote and a new one clears, in the order of their deletion.
+
+    With no `case` to run there, they are all that the earlier one wrote.
+    """
+    names = _candidates(case) if case else [*(f"lines/{each.name}" for each in folder.glob("lines/*.csv")), *FILES]
+    present = [name for name in names if os.access(folder / name, os.F_OK) and (folder / name).is_file()]
     own = {name for name in present if _is_signed(folder, name)}
     if "results.h5" in present and not _is_foreign_hdf5(folder / "results.h5"):
         own.add("results.h5")
@@ -92,7 +96,7 @@ def _as_made(folder: Path) -> Path:
     return Path(os.path.realpath(folder)) if ".." in folder.parts and not os.path.lexists(folder) else folder
 
 
-def _made_from_results(folder: Path, case: Case) -> set[str]:
+def _made_from_results(folder: Path, case: Case | None) -> set[str]:
     """Return the names of the other files that the run in a folder writes.
 
     If its results are damaged or gone, it is taken for a run of this case.
@@ -100,7 +104,7 @@ def _made_from_results(folder: Path, case: Case) -> set[str]:
     try:
         datasets = open_results(folder / "results.h5").names
     except CaseError:
-        return set(written_by(case)) - {"results.h5"}
+        return set(written_by(case) if case else ()) - {"results.h5"}
     names = {"report.html", CHECKPOINT, "summary.json", "run.log"}
     names |= {f"{name.rpartition('/')[0]}.csv" for name in datasets if name.startswith("lines/")}
     if any(name.startswith("traverses/") for name in datasets):

@@ -77,6 +77,22 @@ def differences(
     return found
 
 
+def changed_keys(old: Any, new: Any, key: str = "") -> list[str]:
+    """Return a line for each dotted key in which two nests of plain values differ."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        if (
+            isinstance(old, list)
+            and isinstance(new, list)
+            and len(old) == len(new)
+            and old
+            and isinstance(old[0], dict)
+        ):
+            return changed_keys(dict(enumerate(old)), dict(enumerate(new)), key)
+        return [] if old == new else [f"{key}: was {_shown(old)}, and is now {_shown(new)}"]
+    names = {name: f"{key}.{name}" if key else name for name in {**old, **new}}
+    return [line for name, inner in names.items() for line in changed_keys(old.get(name), new.get(name), inner)]
+
+
 def reannotated(before: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, Any]:
     """Return an earlier run's case with the title block and the cited documents that it has `now`."""
     return _unannotated(before) | {key: now[key] for key in ANNOTATIONS if key in now}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from weldsim.core.errors import CaseError
 from weldsim.core.progress import log
+from weldsim.results.store.atomic import writing
 
 LOCK = "run.lock"
 # Any other error means that there are no locks: Lustre without flock, NFS and Cray's DVS each have their own number.
@@ -37,6 +38,29 @@ def locked(folder: Path) -> Iterator[None]:
         with suppress(OSError):
             path.unlink()
         os.close(descriptor)
+
+
+@contextmanager
+def claiming(path: Path) -> Iterator[bool]:
+    """Lock a file for the duration if no other process has it, and yield whether this one has. It never waits.
+
+    The file stays, since a lock on one that is deleted keeps nobody out. Where there are no locks, it yields True.
+    """
+    with writing(path):
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        yield try_lock(descriptor, fcntl.LOCK_EX) is not False
+    finally:
+        os.close(descriptor)
+
+
+def try_lock(descriptor: int, kind: int) -> bool | None:
+    """Lock an open file without waiting. Return False if it is held, and None if the file system has no locks."""
+    try:
+        fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
+    except OSError as error:
+        return False if error.errno in _HELD else None
+    return True
 
 
 def _lock(descriptor: int) -> None:
