@@ -230,25 +230,43 @@ def materials(
 @app.command()
 def export(
     source: Annotated[Path, typer.Argument(metavar="CASE_OR_RESULTS", readable=False)],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The deck to write, like weld.inp.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file, like weld.inp or a.stl.")],
     dialect: Annotated[Literal["calculix", "abaqus"], typer.Option("--for", help="The solver.")] = "calculix",
+    shape: Annotated[
+        Literal["distorted", "opposite"] | None,
+        typer.Option("--shape", help="Write a run's distorted shape, or the opposite one that would weld true."),
+    ] = None,
+    scale: Annotated[float | None, typer.Option("--scale", help="A factor on the distortion of that shape.")] = None,
     settings: Settings = None,
     force: Force = False,
 ) -> None:
-    """Write a CalculiX or Abaqus deck: a case's stress analysis, or a run's residual stress as initial conditions."""
+    """Write a CalculiX or Abaqus deck: a case's stress analysis, or a run's residual stress as initial conditions.
+
+    With --shape, write a run's shape: a surface as .stl, or a solid mesh as .inp.
+    """
     from weldsim.case.loader import load_with_settings
     from weldsim.core.parallel import MPI
     from weldsim.core.ranks import all_or_none, from_root, on_root
     from weldsim.results.export.residual import export_residual
+    from weldsim.results.export.shape import export_shape
     from weldsim.results.export.welding import export_welding
 
     gc.enable()
     comm = MPI.COMM_WORLD
     with _exit_status(comm.rank == 0), all_or_none(comm), speaking(comm.rank == 0):
-        if not (source.is_dir() or source.suffix == ".h5"):
+        is_case = not (source.is_dir() or source.suffix == ".h5")
+        chosen = shape or ("distorted" if output.suffix.lower() == ".stl" else None)
+        if chosen and is_case:
+            raise CaseError(f"{source}: is no folder of results, which a shape needs; run the case, and export those")
+        if scale is not None and not chosen:
+            raise CaseError("--scale: is a factor on a shape; add --shape distorted or --shape opposite, or delete it")
+        if is_case:
             export_welding(comm, from_root(comm, lambda: load_with_settings(source, settings)), output, dialect, force)
         elif settings:
             raise CaseError(f"{source}: --set changes a case, and these are results; run the changed case first")
+        elif chosen:
+            on_root(comm, lambda: export_shape(source, output, chosen, 1 if scale is None else scale, force))
+            return
         else:
             on_root(comm, lambda: export_residual(source, output, dialect, force))
         log.info(f"The deck is {output}")

@@ -20,7 +20,8 @@ class Patch:
     """Triangles within the facets of a mesh. A triangle may have no width, and is then a piece of a line."""
 
     mesh: SolidMesh
-    nodes: Array  # (triangles, 8 or 6): those of the facet that each lies in
+    elements: Array  # (triangles,): the element that each lies on
+    nodes: Array  # (triangles, 8 or 6): those of the facet that it lies in
     local: Array  # (triangles, 3, 2): its corners, in the facet's coordinates
     normals: Array  # (triangles, 3): outward, as drawn
     unsound: Array | None = None  # which of the mesh's nodes no value may be read from
@@ -44,7 +45,7 @@ class Patch:
         grids = [(np.flatnonzero(near & (levels == at)), _grid(mesh.kind, each)) for at, each in enumerate(_DIVISIONS)]
         owners = np.concatenate([np.repeat(rows, len(grid)) for rows, grid in grids])
         local = np.concatenate([np.tile(grid, (len(rows), 1, 1)) for rows, grid in grids])
-        patch = cls(mesh, nodes[owners], local, np.zeros((len(owners), 3)))
+        patch = cls(mesh, elements[owners], nodes[owners], local, np.zeros((len(owners), 3)))
         normals = _vector_areas(patch.points)
         inward = mesh.corners[elements].mean(axis=1) - mesh.points[nodes].mean(axis=1)
         turned = np.bincount(owners, (normals * inward[owners]).sum(axis=1), len(nodes))[owners] > 0
@@ -87,18 +88,35 @@ class Patch:
         return np.linalg.norm(_vector_areas(self.points), axis=1)
 
     @property
+    def lengths(self) -> Array:
+        """The longest side of each triangle as drawn."""
+        return np.linalg.norm(self.points - np.roll(self.points, 1, axis=1), axis=2).max(axis=1)
+
+    @property
     def corner_nodes(self) -> Array:
         """The corner nodes of the facet that each triangle lies in, which lie on the surface that was meshed."""
         return self.nodes[:, (_facet(self.mesh.kind)[0].nodes % 1 == 0).all(axis=1)]
 
     def only(self, chosen: Array) -> "Patch":
         """Return the triangles that a mask or their numbers select."""
-        return replace(self, nodes=self.nodes[chosen], local=self.local[chosen], normals=self.normals[chosen])
+        return replace(
+            self, **{name: getattr(self, name)[chosen] for name in ("elements", "nodes", "local", "normals")}
+        )
+
+    def rims(self) -> tuple["Patch", Array]:
+        """Return the sides of its triangles that lie on an edge of the mesh, and the middle node of each one's edge."""
+        places = _facet(self.mesh.kind)[0].nodes[:, :2]
+        middles = np.flatnonzero((places % 1).any(axis=1))
+        halfway = places[middles] == 0.5
+        outward = ~halfway | halfway.all(axis=1, keepdims=True)  # the coordinates whose sum is constant along each edge
+        on_edge = np.abs(self.local @ outward.T - (places[middles] * outward).sum(axis=1)) < 1e-12
+        rows, corners, edges = np.nonzero(on_edge & np.roll(on_edge, -1, axis=1))
+        ends = self.local[rows[:, None], (corners[:, None] + [0, 1, 1]) % 3]
+        return replace(self.only(rows), local=ends), self.nodes[rows, middles[edges]]
 
     def broad(self) -> "Patch":
         """Return it without the slivers that a box leaves of the faces that it only touches or cuts across."""
-        longest = np.linalg.norm(self.points - np.roll(self.points, 1, axis=1), axis=2).max(axis=1)
-        return self.only(self.areas > 2 * tolerance_of(self.mesh) * longest)
+        return self.only(self.areas > 2 * tolerance_of(self.mesh) * self.lengths)
 
     def between(self, direction: Array, least: float, most: float) -> "Patch":
         """Return the part whose coordinate along a unit vector is within these limits, which may be the same."""

@@ -121,7 +121,14 @@ def numbered(values: Array, numbers: Array | None = None) -> Iterator[list[objec
 
 @contextmanager
 def new_deck(path: Path, dialect: Dialect, force: bool, inputs: Iterable[Path] = ()) -> Iterator[Deck]:
-    """Open a deck to write. The file gets its name only once it is whole.
+    """Open a deck to write, as `new_file` does."""
+    with new_file(path, force, inputs) as file:
+        yield Deck(file, dialect)
+
+
+@contextmanager
+def new_file(path: Path, force: bool, inputs: Iterable[Path] = ()) -> Iterator[TextIO]:
+    """Open a file to write, in ASCII. It gets its name only once it is whole.
 
     It replaces another only if `force`, and never one of the `inputs`.
     """
@@ -136,7 +143,7 @@ def new_deck(path: Path, dialect: Dialect, force: bool, inputs: Iterable[Path] =
         raise CaseError(f"{path}: cannot be written ({error.strerror}); choose another place") from None
     try:
         with file:
-            yield Deck(file, dialect)
+            yield file
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from weldsim.results.report.fixture_headlines import fixture_headlines
 from weldsim.results.report.inspection_headlines import inspection_headlines
 from weldsim.results.report.judgements import judgements
 from weldsim.results.report.life_headlines import life_headlines
+from weldsim.results.report.measure_headlines import measure_headlines
 from weldsim.results.report.specimen_headlines import face_headlines, load_headlines
 from weldsim.results.report.spot_headlines import spot_headlines
 from weldsim.results.report.statements import Headline, Line, Summary
@@ -20,6 +21,7 @@ from weldsim.results.report.weld_headlines import weld_headlines
 
 _SOURCES: tuple[Callable[[Summary], Iterable[Headline | Line]], ...] = (
     weld_headlines,
+    measure_headlines,
     fixture_headlines,
     spot_headlines,
     load_headlines,

@@ -26,7 +26,7 @@ _GROUPS = {
     "Spot welds": ("spots", "spot_forces", "sn_curve", "spot_tests", "notch", "modes"),
     "Material": ("material", "regions"),
     "Process": ("environment", "supports", "clamps", "tacks", "contact", "backing", "steps", "calibrate"),
-    "Outputs": ("probes", "lines"),
+    "Outputs": ("measures", "probes", "lines"),
     "Numerical settings": ("mesh", "time", "solver"),
 }
 _DEFAULT = "Default"
@@ -35,7 +35,9 @@ _UNBROKEN = 32  # characters, of a key and its value that stay on one line
 _MOST_TEXTS = 12  # of a list of names
 _MOST_POINTS = 100  # of a table
 _CLAUSE_END = re.compile(r"\. |: |; |, (?:which|in place of|like|as|for|by|to|or|and|in) ")
-_ITEM = re.compile(r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|supports|clamps|tacks|backing|lines)\.[^.]+)\.(.+)")
+_ITEM = re.compile(
+    r"((?!steps\[\d+\]\.[^\[]*$).*\[\d+\]|(?:spots|supports|clamps|tacks|backing|lines|measures)\.[^.]+)\.(.+)"
+)
 
 
 @dataclass(frozen=True)

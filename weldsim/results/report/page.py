@@ -22,6 +22,8 @@ from weldsim.results.report.inputs import idle_citations, input_groups, tabulate
 from weldsim.results.report.inspection_figures import inspection_pictures
 from weldsim.results.report.inspection_tables import inspection_tables
 from weldsim.results.report.life_figures import life_pictures
+from weldsim.results.report.measure_figures import measure_pictures
+from weldsim.results.report.measure_headlines import measure_tables
 from weldsim.results.report.plots import Picture
 from weldsim.results.report.rendering import drawn, render
 from weldsim.results.report.shape_figures import failure_pictures
@@ -46,6 +48,7 @@ def _crack_pictures(results: Results) -> Iterable[Picture]:
 
 _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     failure_pictures,
+    measure_pictures,
     weld_pictures,
     force_pictures,
     contact_pictures,
@@ -58,7 +61,7 @@ _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     inspection_pictures,
     weld_fatigue_pictures,
 )
-_TABLES = (inspection_tables, assessment_tables, weld_fatigue_tables, fixture_tables)
+_TABLES = (measure_tables, inspection_tables, assessment_tables, weld_fatigue_tables, fixture_tables)
 
 
 def write_report(results: Results, path: Path) -> None:

@@ -38,7 +38,7 @@ def distortion(parent: ParentMetal, axes: Axes | None, displacement: Array, fini
         by_blocks(lambda points, motion: (motion * axes.normals(points)).sum(axis=1), parent.mesh.points, displacement)
     )
     found: dict[str, Any] = {"out_of_plane_mm": float(np.ptp(heights))}
-    found |= axes.distortion(_Deformation(parent, _without_rigid_motion(parent, displacement, finite), finite))
+    found |= axes.distortion(_Deformation(parent, without_rigid_motion(parent, displacement, finite), finite))
     if "unmeasured" not in found and np.isnan(list(found.values())).any():
         found["unmeasured"] = "the rest needs ends that are square to the weld, and solid metal beside it"
     return found
@@ -82,7 +82,7 @@ class _Moments:
         self.with_motion = means[1:, 4:] - np.outer(self.centroid, self.motion)
 
 
-def _without_rigid_motion(parent: ParentMetal, displacement: Array, finite: bool) -> Array:
+def without_rigid_motion(parent: ParentMetal, displacement: Array, finite: bool) -> Array:
     """Take off the rigid-body motion that fits the parent metal best, which means over unlike areas would show."""
     nodes = parent.mesh.points
     origin = nodes.mean(axis=0)
