@@ -94,10 +94,17 @@ def _import_solids(gmsh: Any, path: Path, fillets: Fillets | None) -> float:
     solids = imported_solids(gmsh, path)
     pieces = [each.volumes for each in solids]
     groups: dict[str, list[int]] = defaultdict(list)
-    with asking_gmsh():
-        if fillets:
+    if fillets:
+        try:
             pieces, beads = fillets(gmsh, pieces)
-            groups |= {name: tags for name, tags in beads.items() if tags}
+        except MemoryError:
+            raise
+        except Exception as error:  # gmsh raises nothing more specific
+            raise ValueError(
+                f"cannot be given its fillets ({error}); change a leg a little, or give that seam a start and an end"
+            ) from None
+        groups |= {name: tags for name, tags in beads.items() if tags}
+    with asking_gmsh():
         for index, (solid, tags) in enumerate(zip(solids, pieces, strict=True)):
             for each in {solid.name, f"solid_{index + 1}"} - {""}:
                 groups[each] += tags

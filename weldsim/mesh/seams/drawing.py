@@ -13,9 +13,9 @@ from weldsim.mesh.seams.faces import unit
 from weldsim.mesh.seams.roots import Root, Stretch, is_smooth, meet
 from weldsim.mesh.seams.seam import Seam
 
-_SUNK = 0.15  # of a leg, by which a curved bead is drawn into its plates, which then trim it to their own faces
+_SUNK = (0.15, 0.11, 0.21)  # of a leg, by which a curved bead is drawn into the plates that then trim it, in turn
 _PAST = 3  # legs, by which a bead is drawn past a corner, where the mitre trims it
-_REGULAR = 1e-3  # of a leg, within which a bead is a prism or a solid of revolution
+_REGULAR = 3e-3  # within which a bead is a prism or a solid of revolution
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,13 @@ def draw_beads(gmsh: Any, seams: Sequence[Seam], plates: Sequence[int], tacks: S
 
 
 def _parted(stitch: Root, tacks: Sequence[Zone], leg: float) -> list[Stretch]:
-    """Return the stretches of a stitch, cut at the ends of tacks, and wherever one has turned by half a circle."""
+    """Return the stretches of a stitch, cut at the ends of tacks, and in two where one turns by over half a circle."""
     found = []
-    for stretch in stitch.stretches:
+    for stretch in stitch.merged().stretches:
         turn = np.arccos((stretch.tangents[1:] * stretch.tangents[:-1]).sum(axis=1).clip(-1, 1)).sum()
-        cuts = list(np.linspace(0, stretch.length, 2 + int(turn / (1.1 * np.pi))))
+        cuts = [0, stretch.length]
+        if turn > 1.1 * np.pi:  # and not in the middle, where the CAD's own faces may end
+            cuts.append(0.47 * stretch.length)
         for station in _tack_ends(stretch, tacks):
             if np.abs(np.subtract(cuts, station)).min() > 0.1 * leg:
                 cuts.append(station)
@@ -78,19 +80,51 @@ def _corners(stretches: Sequence[Stretch]) -> dict[int, list[_Corner]]:
                 if meet(before, after) and not is_smooth(before, after) and -0.9 < turn < 0.99:
                     beyond = unit(before.tangents[-1] + after.tangents[0])
                     outside = (before.legs[-1] @ beyond).min() < -0.01 * np.linalg.norm(before.legs[-1, 0])
+                    beyond = _through_the_edge(before, after, beyond) if outside else beyond
                     found.setdefault(id(one), []).append(_Corner(at_start, beyond, bool(outside)))
     return found
 
 
+def _through_the_edge(before: Stretch, after: Stretch, beyond: Array) -> Array:
+    """Return the normal of an outside mitre, turned so that the mitre holds the edge that the seam goes round."""
+    own = unit(np.cross(before.tangents[-1], before.legs[-1]))
+    other = unit(np.cross(after.tangents[0], after.legs[0]))
+    edges = np.cross(own, other if before.solids[0] == after.solids[0] else other[::-1])
+    edge = unit(edges[np.linalg.norm(edges, axis=1).argmax()])
+    return unit(beyond - edge * (edge @ beyond))
+
+
 def _bead(gmsh: Any, stretch: Stretch, outline: Array, corners: list[_Corner], plates: Sequence[int]) -> list[int]:
-    """Draw one pass along one stretch. Its `outline`, (n, 2), is in shares of the two legs."""
+    """Draw one pass along one stretch. Its `outline`, (n, 2), is in shares of the two legs.
+
+    OpenCASCADE may leave a curved bead untrimmed, or lose it, and say nothing. So it is tested, and drawn anew.
+    """
+    occ = gmsh.model.occ
+    middle = stretch.at(np.array([0.47 * stretch.length]))
+    for depth in (0,) if stretch.flat else _SUNK:
+        tags = _trimmed(gmsh, stretch, _sunk(outline, depth), outline.mean(axis=0), corners, plates)
+        if stretch.flat:
+            return tags
+        occ.synchronize()
+        shares = [outline.mean(axis=0), (outline[outline[:, 1] < 1e-9, 0].sum() / 2, -depth / 2)]
+        inner, buried = middle.points + np.array(shares) @ middle.legs[0]
+        is_there = any(gmsh.model.isInside(3, tag, inner) for tag in (*tags, *plates))
+        if (is_there or corners) and not any(gmsh.model.isInside(3, tag, buried) for tag in tags):
+            return tags
+        occ.remove([(3, tag) for tag in tags], recursive=True)
+    raise ValueError(f"the fillet at {middle.points[0].round(1).tolist()} cannot be trimmed to its plates")
+
+
+def _trimmed(
+    gmsh: Any, stretch: Stretch, outline: Array, centre: Array, corners: list[_Corner], plates: Sequence[int]
+) -> list[int]:
+    """Sweep an outline along a stretch and past its outside corners, and trim it to the plates and the mitres."""
     occ = gmsh.model.occ
     leg = float(np.linalg.norm(stretch.legs[0, 0]))
-    drawn = outline if stretch.flat else _sunk(outline)
-    sections = stretch.points[:, None] + drawn @ stretch.legs
-    ends = {0 if each.at_start else -1 for each in corners if each.outside}
+    sections = stretch.points[:, None] + outline @ stretch.legs
+    ends = sorted({0 if each.at_start else -1 for each in corners if each.outside})
     past = {end: (1 if end else -1) * _PAST * leg * stretch.tangents[end] for end in ends}
-    if stretch.flat:
+    if _is_prism(stretch, sections):
         first = sections[0] + past.get(0, 0)
         solids = [_extruded(occ, first, sections[-1, 0] + past.get(-1, 0) - first[0])]
     else:
@@ -99,20 +133,19 @@ def _bead(gmsh: Any, stretch: Stretch, outline: Array, corners: list[_Corner], p
     mitres = [_block(occ, stretch.points[0 if each.at_start else -1], each.beyond, leg) for each in corners]
     tools = [(3, tag) for tag in (*plates, *mitres)]
     inner = stretch.at(np.linspace(0, stretch.length, 2 + int(stretch.length / leg))[:-1] + 0.01 * leg)
-    inside = inner.points + outline.mean(axis=0) @ inner.legs
     kept = []
     for solid in solids:
         pieces = occ.cut([(3, solid)], tools, removeTool=False)[0]
-        kept += _on_the_seam(gmsh, [tag for _, tag in pieces], inside)
+        kept += _on_the_seam(gmsh, [tag for _, tag in pieces], inner.points + centre @ inner.legs)
     occ.remove([(3, tag) for tag in mitres], recursive=True)
     return kept
 
 
-def _sunk(outline: Array) -> Array:
+def _sunk(outline: Array, depth: float) -> Array:
     """Return an outline whose corners on a plate have been moved into it, along the face of their layer."""
     on_floor, on_wall = (outline[:, ::-1] < 1e-9).T
-    moved = outline + _SUNK * np.outer(on_floor * 1.0 - on_wall, [1, -1])
-    moved[on_floor & on_wall] = -_SUNK
+    moved = outline + depth * np.outer(on_floor * 1.0 - on_wall, [1, -1])
+    moved[on_floor & on_wall] = -depth
     return moved
 
 
@@ -138,14 +171,15 @@ def _extruded(occ: Any, section: Array, way: Array) -> int:
     return int(next(tag for dimension, tag in occ.extrude([(2, face)], *way) if dimension == 3))
 
 
+def _is_prism(stretch: Stretch, sections: Array) -> bool:
+    """Return whether sections, (n, corners, 3), are one section moved along a straight line."""
+    moves = np.outer(stretch.stations / stretch.length, stretch.points[-1] - stretch.points[0])
+    return bool(np.abs(sections - sections[0] - moves[:, None]).max() < _REGULAR)
+
+
 def _curved(occ: Any, stretch: Stretch, sections: Array) -> int:
-    """Draw a solid through sections, (n, corners, 3). It is extruded or revolved if it can be, which is exact."""
-    tolerance = _REGULAR * float(np.linalg.norm(stretch.legs[0, 0]))
-    way = stretch.points[-1] - stretch.points[0]
-    moves = sections - sections[0]
-    if np.abs(moves - np.outer(stretch.stations / stretch.length, way)[:, None]).max() < tolerance:
-        return _extruded(occ, sections[0], way)
-    if turn := _revolution(stretch, sections, tolerance):
+    """Draw a solid through sections, (n, corners, 3). It is revolved if it can be, which is exact."""
+    if turn := _revolution(stretch, sections):
         face = occ.addPlaneSurface([_wire(occ, sections[0])])
         return int(next(tag for dimension, tag in occ.revolve([(2, face)], *turn) if dimension == 3))
     wires = [_wire(occ, each) for each in sections]
@@ -153,7 +187,7 @@ def _curved(occ: Any, stretch: Stretch, sections: Array) -> int:
     return int(solid)
 
 
-def _revolution(stretch: Stretch, sections: Array, tolerance: float) -> tuple[float, ...] | None:
+def _revolution(stretch: Stretch, sections: Array) -> tuple[float, ...] | None:
     """Return the centre, the axis and the angle that turn the first section into the others, or None if none do."""
     from scipy.spatial.transform import Rotation  # slow to load
 
@@ -167,7 +201,7 @@ def _revolution(stretch: Stretch, sections: Array, tolerance: float) -> tuple[fl
     arms = stretch.points - centre
     angles = np.unwrap(np.arctan2(np.cross(arms[0], arms) @ axis, arms @ arms[0]))
     turned = Rotation.from_rotvec(np.outer(angles, axis)).as_matrix() @ (sections[0] - centre).T
-    if np.abs(turned.transpose(0, 2, 1) + centre - sections).max() > tolerance:
+    if np.abs(turned.transpose(0, 2, 1) + centre - sections).max() > _REGULAR:
         return None
     return (*centre.tolist(), *axis.tolist(), float(angles[-1]))
 

@@ -9,6 +9,8 @@ import numpy as np
 from weldsim.core.arrays import Array
 
 STEP_IN = 0.02  # from an edge into a face, or from a face into its solid, to find out which side that is
+_GRID = 17  # points each way on a curved face, from the nearest of which a search starts
+_MOST_ITERATIONS = 25
 
 
 def unit(vectors: Array) -> Array:
@@ -40,18 +42,45 @@ class Face:
         """Return whether its bounding box comes within `reach` of another, (2, 3)."""
         return bool((self.box[0] <= box[1] + reach).all() and (self.box[1] >= box[0] - reach).all())
 
+    def _value(self, parameters: Array) -> Array:
+        return np.reshape(self.gmsh.model.getValue(2, self.tag, parameters.ravel()), (-1, 3))
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array]:
+        """The parameters, (n, n, 2), and the points, (n, n, 3), of a grid over its surface."""
+        low, high = self.gmsh.model.getParametrizationBounds(2, self.tag)
+        parameters = np.stack(np.meshgrid(*np.linspace(low, high, 2 if self.is_plane else _GRID).T, indexing="ij"), -1)
+        return parameters, self._value(parameters).reshape(*parameters.shape[:2], 3)
+
     def _parameters(self, points: Array) -> Array:
-        return np.reshape(self.gmsh.model.getParametrization(2, self.tag, np.ravel(points)), (-1, 2))
+        """Return the parameters, (n, 2), of the nearest points of its surface, by the Gauss-Newton method.
+
+        gmsh's own search takes a fifth of a second to give up on a point beyond the face's edges.
+        """
+        grid, places = self._grid
+        low = grid[0, 0]
+        span = grid[-1, -1] - low
+        wraps = [np.allclose(places[0], places[-1]), np.allclose(places[:, 0], places[:, -1])]
+        found = grid.reshape(-1, 2)[np.linalg.norm(points[:, None] - places.reshape(-1, 3), axis=-1).argmin(axis=1)]
+        for _ in range(1 if self.is_plane else _MOST_ITERATIONS):
+            axes = np.reshape(self.gmsh.model.getDerivative(2, self.tag, found.ravel()), (-1, 2, 3))
+            step = ((points - self._value(found))[:, None] @ np.linalg.pinv(axes))[:, 0]
+            found = found + (step if self.is_plane else np.clip(step, -span / 4, span / 4))
+            found = np.where(wraps, low + (found - low) % span, found)
+            if (np.abs(step) < 1e-10 * span).all():
+                break
+        return found
 
     def projected(self, points: Array) -> Array:
         """Return the nearest points, (n, 3), of its surface, which goes on past its edges."""
-        return np.reshape(self.gmsh.model.getValue(2, self.tag, self._parameters(points).ravel()), (-1, 3))
+        return self._value(self._parameters(points))
 
     def holds(self, points: Array, reach: float) -> Array:
         """Return whether each point, (n, 3), is within `reach` of the surface, and inside the face's edges."""
-        near = np.linalg.norm(self.projected(points) - points, axis=1) <= reach
-        inside = [self.gmsh.model.isInside(2, self.tag, each, True) > 0 for each in self._parameters(points)]
-        return near & np.array(inside)
+        parameters = self._parameters(points)
+        held = np.linalg.norm(self._value(parameters) - points, axis=1) <= reach
+        held[held] = [self.gmsh.model.isInside(2, self.tag, each, True) > 0 for each in parameters[held]]
+        return held
 
     def normals(self, points: Array) -> Array:
         """Return the normals, (n, 3), out of the metal at points of the face."""

@@ -20,6 +20,7 @@ from weldsim.mesh.seams.seam import Seam, SeamRequest
 WIDEST_GAP = 4  # that any fillet bridges
 _REACH = 2  # legs, from the root, within which a point picks it
 _LEAST_REACH = 5
+_INTO_THE_CORNER = 0.1  # along each face, from the root to the line from which a point's distance is taken
 _ANGLES = (20, 165)  # between the faces, in degrees, beyond which a fillet has no section to speak of
 _AT_THE_ENDS = 1.5  # legs, over which a toe may leave its face, as at a sniped end
 
@@ -109,19 +110,22 @@ def _picked(request: SeamRequest, stretches: Sequence[Stretch]) -> Root:
             "touch, and not as one body",
         )
     near = np.array(request.near)
-    distances = [each.nearest(near)[0] for each in stretches]
-    first = stretches[int(np.argmin(distances))]
-    if min(distances) > _reach(request) + first.gap:
+    # Two plates that touch along an edge alone have a corner on each side of one line.
+    inside = {each: replace(each, points=each.points + _INTO_THE_CORNER * each.legs.sum(axis=1)) for each in stretches}
+    distances = {each: inside[each].nearest(near)[0] for each in stretches}
+    first = min(stretches, key=lambda each: distances[each])
+    if (distance := first.nearest(near)[0]) > _reach(request) + first.gap:
         place = first.at(np.array([first.nearest(near)[1]])).points[0]
         raise SeamError(
             "near",
-            f"meets no joint: the nearest is {min(distances):.3g} mm away, at {as_point(place)}; move it to where two "
+            f"meets no joint: the nearest is {distance:.3g} mm away, at {as_point(place)}; move it to where two "
             "solids meet. `weldsim check` lists those places",
         )
     root, others = followed(first, stretches, request.all_round)
     for other in others:
-        if other.nearest(near)[0] < min(distances) + MEETING:
-            middles = [as_point(each.at(np.array([each.length / 2])).points[0]) for each in (first, other)]
+        if distances[other] < distances[first] + MEETING / 5:
+            sections = [each.at(np.array([each.length / 2])) for each in (first, other)]
+            middles = [as_point(each.points[0] + each.legs[0].sum(axis=0)) for each in sections]
             raise SeamError("near", f"is equally near two joints; move it towards one, like {' or '.join(middles)}")
     return root
 

@@ -116,6 +116,20 @@ class Root:
         """Return it from its end to its start."""
         return Root(tuple(each.reversed() for each in self.stretches[::-1]))
 
+    def merged(self) -> "Root":
+        """Return it with each run of curved stretches between the same two faces as one."""
+        found = [self.stretches[0]]
+        for each in self.stretches[1:]:
+            last = found[-1]
+            if each.faces == last.faces and not each.flat and is_smooth(last, each):
+                own, more = ((one.points, one.tangents, one.legs) for one in (last, each))
+                points, tangents, legs = (np.concatenate([a, b[1:]]) for a, b in zip(own, more, strict=True))
+                joined = replace(last, points=points, tangents=tangents, legs=legs, gap=max(last.gap, each.gap))
+                found[-1] = joined.at(np.linspace(0, joined.length, max(len(last.points), len(each.points))))
+            else:
+                found.append(each)
+        return Root(tuple(found))
+
     def forwards(self) -> "Root":
         """Return it running up the axis along which it is longest, or anticlockwise about that of a closed one."""
         points = self.points
