@@ -23,10 +23,10 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = draft_of(path)
     with writing(path, draft):
         yield draft
-        _flush(draft)
+        flush(draft)
         draft.replace(path)
         with suppress(OSError):  # some file systems cannot flush a folder
-            _flush(path.parent)
+            flush(path.parent)
 
 
 @contextmanager
@@ -84,7 +84,7 @@ class _Guarded(io.FileIO):
             self.failure = self.failure or error
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     """Wait until a file, or a folder's list of files, is on the disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:

@@ -16,7 +16,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
@@ -41,6 +41,7 @@ class Order:
     case: Case | Mapping[str, Any]
     folder: Path | None  # of a run that is kept
     shelf: Path | None  # where stages are shared with other jobs, if they are
+    key: str  # which tells it from those
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,7 @@ class Child:
         self._output.seek(0)
         words = " ".join(self._output.read()[-_LAST_WORDS:].decode(errors="replace").split())
         if status == -signal.SIGKILL:
-            error = (
-                "Its process was killed, as when memory runs out; `weldsim check` estimates the need"
-            )
+            error = "Its process was killed, as when memory runs out; `weldsim check` estimates the need"
         elif status < 0:
             error = f"Its process was ended by a signal: {signal.strsignal(-status)}"
         else:
@@ -173,7 +172,8 @@ def _die_with(parent: int) -> None:
 
 
 def _answer(order: Order) -> Answer:
-    from weldsim.workflows import pipeline
+    from weldsim.workflows import pipeline  # which the worker itself may do without
+    from weldsim.workflows.studies.reuse import sharing
 
     start = time.perf_counter()
 
@@ -182,11 +182,12 @@ def _answer(order: Order) -> Answer:
 
     try:
         case = order.case if isinstance(order.case, Case) else load_case(order.case)
-        if order.folder is None:
-            results = pipeline.solve(case)
-        else:
-            with catching(), watching(world()):
-                results = pipeline.run(case, order.folder, force=True, resume=True)
+        with sharing(order.shelf, order.key) if order.shelf else nullcontext():
+            if order.folder is None:
+                results = pipeline.solve(case)
+            else:
+                with catching(), watching(world()):
+                    results = pipeline.run(case, order.folder, force=True, resume=True)
         return Answer(results.summary, "", time.perf_counter() - start)
     except Stopped as stop:
         return failure(str(stop), accident=True, stopped=True)

@@ -13,6 +13,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +23,13 @@ from weldsim.core.errors import CaseError, Stopped, WriteError
 from weldsim.core.progress import logging_to, speaking
 from weldsim.core.ranks import Comm, from_root, on_root, world
 from weldsim.core.signals import catching, caught
+from weldsim.results.store.amending import write_summary
 from weldsim.results.store.atomic import replacing, writing
 from weldsim.results.store.identity import file_digests
 from weldsim.results.store.lock import claiming
 from weldsim.results.store.study_folder import LOG, RUNS, Entrant, StudyFolder
 from weldsim.workflows.studies.child import Answer, Child, Order
+from weldsim.workflows.studies.kinship import WELD_IS_DONE
 from weldsim.workflows.studies.tally import Tally
 
 MOST_BEGUN = 3  # times that a job may be under way, with nothing saved, as its worker dies, before it is blamed
@@ -42,8 +45,8 @@ class Job:
     label: str  # for the progress lines
     case: Mapping[str, Any]  # a whole case as `Case.to_dict()` gives it, changed; file names are absolute
     keep: bool = False  # whether it leaves a whole run's folder, or only its summary
-    name: str = ""  # of that folder within `runs`, which no other job may have; by default its digest
-    shares: bool = False  # whether it shares its weld and its crack with other such jobs that have the same
+    name: str = ""  # of its folder in `runs`, and of no other job's. One that is not kept leaves summary.json there
+    shares: tuple[str, ...] | None = None  # its `kinships`, if it is to share its long stages with other such jobs
     loaded: Case | None = field(default=None, compare=False)  # the same case, with where its inputs came from
 
 
@@ -54,7 +57,7 @@ class JobResult:
     summary: dict[str, Any] | None  # None if it was refused or failed
     error: str  # why, or ""
     seconds: float  # that its solve took
-    folder: Path | None  # of a job that is kept
+    folder: Path | None  # of a job that is kept, or has a name
 
 
 class Farm:
@@ -69,14 +72,19 @@ class Farm:
         self.workers = workers
         self._folder = folder
         self._stop = folder.marks / f"stop-{team}"
+        self._shelf = folder.scratch.absolute() / "stages"
         self._child = child
 
     def run(self, jobs: Sequence[Job]) -> list[JobResult]:
-        """Return the result of each job. Every worker calls it with the same jobs, which are begun in their order."""
+        """Return the result of each job. Every worker calls it with the same jobs, which are begun in their order.
+
+        A job that shares a stage waits until the first that has it has solved it.
+        """
         keys = [_key(job) for job in jobs]
         pending = dict(zip(keys, jobs, strict=True))
         total = len(pending)
         results: dict[str, JobResult] = {}
+        led: set[str] = set()  # the kinships of which a job has ended well
         tally: Tally | None = None
         looked = 0.0
 
@@ -85,6 +93,7 @@ class Farm:
                 if key in pending and (result := self._stored(key)):
                     results[key] = result
                     job = pending.pop(key)
+                    led.update(job.shares or () if result.summary else ())
                     if tally:
                         tally.ended(job.label, result.error, result.seconds)
 
@@ -104,9 +113,15 @@ class Farm:
         tally = Tally(total, len(results), self.workers)
         naps = _naps()
         while pending:
+            leaders: dict[str, str] = {}  # the first job of each kinship that has not ended
+            is_shelved = cache(lambda name: (self._shelf / name / WELD_IS_DONE).exists())
+            self._heed()
             for key, job in list(pending.items()):
-                self._heed()
-                if key in pending and self._attempt(key, job, meanwhile):
+                for name in job.shares or ():
+                    if leaders.get(name) not in pending:
+                        leaders[name] = key
+                awaited = [name for name in job.shares or () if leaders[name] != key and name not in led]
+                if key in pending and all(map(is_shelved, awaited)) and self._attempt(key, job, meanwhile):
                     collect([key])
                     look(_LONGEST_NAP)
                     naps = _naps()
@@ -141,10 +156,15 @@ class Farm:
 
     def _attempt(self, key: str, job: Job, meanwhile: Callable[[Job, str], bool]) -> bool:
         """Solve a job and store its result, unless another worker has it. Return whether it has ended."""
+        self._heed()
         with claiming(self._folder.claims / key) as mine:
             if mine and not self._stored(key):
-                name = (job.name or key[:12]) if job.keep else ""
+                name = job.name or (key[:12] if job.keep else "")
                 answer = self._solve(key, job, name, meanwhile)
+                if name and answer.summary and not job.keep:
+                    with writing(self._folder.path):
+                        (self._folder.path / RUNS / name).mkdir(parents=True, exist_ok=True)
+                    write_summary(self._folder.path / RUNS / name, answer.summary)
                 stored = {"summary": answer.summary, "error": answer.error, "seconds": answer.seconds}
                 with replacing(self._folder.done / f"{key}.json") as draft:
                     draft.write_text(json.dumps(stored | {"folder": name, "accident": answer.accident}), "utf-8")
@@ -156,15 +176,15 @@ class Farm:
         begun = self._folder.claims / f"{key}.begun"
         with writing(self._folder.path):
             if folder and not (self._folder.kept / name).exists():
-                if (folder / "results.h5").exists():
+                if (folder / "results.h5").exists() or (folder / "summary.json").exists():
                     return Answer(error=f"{folder}: holds a run that is not this study's; move it", accident=True)
                 (self._folder.kept / name).touch()
             if _count_beginning(begun, folder) > MOST_BEGUN:
                 begun.unlink()
                 error = f"Its worker died {MOST_BEGUN} times while solving it, perhaps for want of memory."
                 return Answer(error=error, accident=True)
-        shelf = self._folder.scratch.absolute() / "stages" if job.shares else None
-        order = Order(job.loaded or dict(job.case), folder, shelf)
+        shelf = None if job.shares is None else self._shelf
+        order = Order(job.loaded or dict(job.case), folder if job.keep else None, shelf, key)
         answer = self._child.solve(order, lambda line: meanwhile(job, line), _NAP)
         begun.unlink(missing_ok=True)
         deadline = time.monotonic() + _ECHO
