@@ -43,7 +43,7 @@ def _motion(title: str, points: Array, deviations: Array) -> Picture:
         "How far the face has moved from the drawing, once the whole part is laid on that as well as it will go. Red "
         "is out of the metal, and blue into it."
     )
-    return _face(title, caption, points, deviations, "Outward movement, mm")
+    return _face(title, caption, points, deviations, "Outward, mm")
 
 
 def _face(title: str, caption: str, points: Array, deviations: Array, label: str) -> Picture:
