@@ -23,7 +23,7 @@ from weldsim.welding.meshers.imported import ImportedMesher
 from weldsim.welding.meshers.layout import Mesher
 from weldsim.welding.meshers.seamed import Seaming
 
-_ELEMENT = 1.0  # at a seam, over the radius of its smallest heat source
+_ELEMENT = 0.7  # at a seam, over its leg, or over the radius of its smallest heat source if that is less
 _RESERVED = r"filler|(bead|solid)_\d+|all"
 
 
@@ -93,6 +93,14 @@ class SeamedPart(ImportedPart):
             found += [replace(each, weld=first + each.weld) for each in seam.beads]
         return found
 
+    @property
+    def toes(self) -> list[Array]:
+        return [line for seam in self.seams for shares in ((1, 0), (0, 1)) for line in seam.line(shares)]
+
+    @property
+    def roots(self) -> list[Array]:
+        return [line for seam in self.seams if not seam.request.fused for line in seam.line((0, 0))]
+
     def default_path(self, bead: Bead | None) -> Array | None:
         return bead.path if isinstance(bead, SeamBead) else None
 
@@ -104,7 +112,7 @@ class SeamedPart(ImportedPart):
     def mesher(self, request: MeshRequest) -> Mesher:
         """Return the mesher. A torch that lays no bead of a seam has its own fine zone, as on any STEP file."""
         beads = {f"bead_{number}": bead for number, bead in enumerate(self.beads, 1)}
-        sizes = {seam.name: seam.leg for seam in self.seams}
+        sizes = {seam.name: _ELEMENT * seam.leg for seam in self.seams}
         others = []
         for at, (name, fine) in enumerate(zip(request.laid, request.sizes, strict=True)):
             if isinstance(bead := beads.get(name), SeamBead):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,8 +18,6 @@ from weldsim.mesh.importers.step_solids import SEAM_OPTIONS, imported_solids
 from weldsim.mesh.solid_mesh import SolidMesh
 
 Size = Callable[[float, float, float], float]
-Fillets = Callable[[Any, list[list[int]]], tuple[list[list[int]], dict[str, list[int]]]]
-"""Adds beads to the volumes of each solid in gmsh, and returns what those have become, and each bead's by its name."""
 
 _TETRAHEDRA = 4  # at least, to a cube of the element size
 _AROUND_A_CIRCLE = 12  # elements, at first
@@ -28,6 +26,17 @@ _MOST_FAILURES = 4  # of gmsh, each of which is answered with more elements arou
 _SHRINK = 0.6  # of the element size, at each of either
 _GROWTH = 0.5  # rise in element size per distance from a folded element
 _NOT_SOLIDS = {b"SHELL_BASED_SURFACE_MODEL": "surfaces", b"GEOMETRIC_CURVE_SET": "curves", b"TESSELLATED_": "facets"}
+
+
+class Fillets(Protocol):
+    """The fillets that a STEP file is given before it is meshed."""
+
+    def draw(self, gmsh: Any, solids: list[list[int]]) -> tuple[list[list[int]], dict[str, list[int]]]:
+        """Add the beads to the volumes of each solid. Return what those have become, and each bead's by its name."""
+
+    @property
+    def elongation(self) -> Array:
+        """The matrix, (3, 3), that takes an even element to the shape that it is to have."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,7 @@ def from_step(path: Path, size: Size, largest: float, refinement: float, fillets
     for entity, what in _NOT_SOLIDS.items():
         if entity in data:
             account_of(path).not_read(f"its {what} that bound no solid")
+    elongation = fillets.elongation if fillets else np.eye(3)
     spots = np.empty((0, 5))
     around = float(_AROUND_A_CIRCLE)
     refinements = 0
@@ -59,9 +69,9 @@ def from_step(path: Path, size: Size, largest: float, refinement: float, fillets
     while True:
         options = {"Mesh.MeshSizeFromCurvature": round(around), "Mesh.MeshSizeFactor": 1 / refinement}
         with gmsh_session(options | (SEAM_OPTIONS if fillets else {})) as gmsh:
-            volume = _import_solids(gmsh, path, fillets)
+            volume = _import_solids(gmsh, path, fillets, elongation)
             require_few(_TETRAHEDRA * volume / max(largest / refinement, 1e-9) ** 3)
-            failure = _generate(gmsh, size, spots)
+            failure = _generate(gmsh, size, spots, elongation)
             given = None if failure else gathered(gmsh, path, physical_groups(gmsh))
         if given is None:
             failures += 1
@@ -72,6 +82,7 @@ def from_step(path: Path, size: Size, largest: float, refinement: float, fillets
                 )
             around /= _SHRINK
             continue
+        given = replace(given, points=given.points @ elongation)
         mesh = quadratic(given, 1)[0]
         bad = folded(mesh)
         if not bad.any() or refinements == _MOST_REFINEMENTS:
@@ -86,17 +97,18 @@ def _item(physical: str) -> str:
     return physical.replace('physical volume "bead_', 'the fillet "bead_').replace("physical volume", "the solid")
 
 
-def _import_solids(gmsh: Any, path: Path, fillets: Fillets | None) -> float:
+def _import_solids(gmsh: Any, path: Path, fillets: Fillets | None, elongation: Array) -> float:
     """Import the solids into gmsh in mm, add any fillets, fuse all that touches, and return the volume in mm³.
 
-    Each solid becomes a group by its own name, and by `solid_1`, `solid_2` and so on.
+    Each solid becomes a group by its own name, and by `solid_1`, `solid_2` and so on. The shape is left squeezed,
+    so that its mesh has the `elongation` once that is undone.
     """
     solids = imported_solids(gmsh, path)
     pieces = [each.volumes for each in solids]
     groups: dict[str, list[int]] = defaultdict(list)
     if fillets:
         try:
-            pieces, beads = fillets(gmsh, pieces)
+            pieces, beads = fillets.draw(gmsh, pieces)
         except MemoryError:
             raise
         except Exception as error:  # gmsh raises nothing more specific
@@ -105,18 +117,24 @@ def _import_solids(gmsh: Any, path: Path, fillets: Fillets | None) -> float:
             ) from None
         groups |= {name: tags for name, tags in beads.items() if tags}
     with asking_gmsh():
+        volumes = gmsh.model.getEntities(3)
+        volume = float(sum(gmsh.model.occ.getMass(*each) for each in volumes))
+        if (elongation != np.eye(3)).any():
+            gmsh.model.occ.affineTransform(volumes, np.column_stack([np.linalg.inv(elongation), np.zeros(3)]).ravel())
+            gmsh.model.occ.synchronize()
         for index, (solid, tags) in enumerate(zip(solids, pieces, strict=True)):
             for each in {solid.name, f"solid_{index + 1}"} - {""}:
                 groups[each] += tags
         for name, tags in sorted(groups.items()):
             gmsh.model.addPhysicalGroup(3, tags, name=name)
-        return float(sum(gmsh.model.occ.getMass(*solid) for solid in gmsh.model.getEntities(3)))
+    return volume
 
 
-def _generate(gmsh: Any, size: Size, spots: Array) -> str:
+def _generate(gmsh: Any, size: Size, spots: Array, elongation: Array) -> str:
     """Mesh the model, and return why that failed, or "". Each spot is x, y, z, a radius and the size within it."""
 
     def smallest(_dimension: int, _tag: int, x: float, y: float, z: float, wanted: float) -> float:
+        x, y, z = (elongation @ (x, y, z)).tolist()
         wanted = min(wanted, size(x, y, z))
         if not len(spots):
             return wanted

@@ -179,7 +179,7 @@ def _source(mesher: ImportedMesher, form: Format) -> _Source:
         beyond = np.maximum(np.linalg.norm(spots[:, :3] - (x, y, z), axis=1) - spots[:, 3], 0)
         return float((spots[:, 4] + 1.5 * GROWTH / mesher.refinement * beyond).min(initial=largest))
 
-    step = from_step(mesher.path, size, mesher.largest or np.inf, mesher.refinement, seaming.draw if seaming else None)
+    step = from_step(mesher.path, size, mesher.largest or np.inf, mesher.refinement, seaming)
     return _Source(step.mesh, 1, curved_here=True, volume=step.volume)
 
 

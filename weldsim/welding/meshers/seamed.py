@@ -22,6 +22,9 @@ from weldsim.welding.meshers.layout import WeldMesh, bead_regions
 
 _GROWTH = 0.5  # rise in element size per distance from a fillet
 _FINE = 0.8  # legs from the middle of a fillet, within which the elements have their least size
+_LONGER = 2.5  # element along parallel seams, over its size across them
+_NARROWER = 0.85  # that size, over the size of an even element
+_PARALLEL = np.cos(np.radians(10))
 _WIDEST = 5  # element, in mean wall thicknesses
 
 
@@ -53,18 +56,32 @@ class Seaming:
             taken |= set(tags)
         return pieces[: len(solids)], groups
 
+    @property
+    def _direction(self) -> Array:
+        """The direction of the seams if all are straight and run one way, and otherwise zero."""
+        stretches = [each for seam in self.seams for stitch in seam.stitches for each in stitch.stretches]
+        along = stretches[0].tangents[0]
+        parallel = all(each.flat and abs(each.tangents[0] @ along) > _PARALLEL for each in stretches)
+        return along if parallel else np.zeros(3)
+
+    @property
+    def elongation(self) -> Array:
+        """The matrix, (3, 3), that lengthens the elements along parallel seams. The stress is steep only across them."""
+        return np.eye(3) + (_LONGER - 1) * np.outer(self._direction, self._direction)
+
     def element_size(self) -> Callable[[float, float, float], float]:
         """Return the element size at x, y and z, at a refinement of 1."""
         from scipy.spatial import KDTree  # slow to load
 
+        narrower = _NARROWER if self._direction.any() else 1
         trees: dict[tuple[float, float], list[Array]] = {}
         for seam, size in zip(self.seams, self.sizes, strict=True):
             for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
                 sampled = stretch.at(np.linspace(0, stretch.length, 2 + int(2 * stretch.length / size)))
-                key = (size, round(_FINE * seam.leg, 1))
+                key = (size * narrower, round(_FINE * seam.leg, 1))
                 trees.setdefault(key, []).append(sampled.points + sampled.legs.sum(axis=1) / 4)
         zones = [(size, radius, KDTree(np.vstack(points))) for (size, radius), points in trees.items()]
-        widest = max(_WIDEST * assembly_of(self.path, self.requests).wall, *self.sizes)
+        widest = max(_WIDEST * assembly_of(self.path, self.requests).wall / (_LONGER**0.5 if self._direction.any() else 1), *self.sizes)
 
         def size_at(x: float, y: float, z: float) -> float:
             grown = (size + _GROWTH * max(tree.query((x, y, z))[0] - radius, 0) for size, radius, tree in zones)
