@@ -56,7 +56,9 @@ def branch(main=25, radius=12, wall=4):
 
     def draw(occ):
         tube(occ, (-35, 0, 0), (70, 0, 0), main, wall)
-        occ.cut(tube(occ, (0, 0, 0), (0, 0, main + 20), radius, wall), [(3, occ.addCylinder(-35, 0, 0, 70, 0, 0, main))])
+        occ.cut(
+            tube(occ, (0, 0, 0), (0, 0, main + 20), radius, wall), [(3, occ.addCylinder(-35, 0, 0, 70, 0, 0, main))]
+        )
 
     return draw
 

@@ -26,7 +26,7 @@ def joint_of(case: Definition) -> Joint:
     if case.geometry is None:
         return AbsentJoint()
     if case.seams and isinstance(case.geometry, Imported):
-        return SeamedPart(case.geometry, case.seams)
+        return SeamedPart(case.geometry, case.seams, case._laid_beads)
     build: Callable[..., Joint] = joint_type(case.geometry.kind)
     return build(case.geometry)
 

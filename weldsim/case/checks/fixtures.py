@@ -6,7 +6,7 @@ import numpy as np
 
 from weldsim.case.build.fixturing import standing_supports
 from weldsim.case.build.joint import holding_clamps, joint_of
-from weldsim.case.build.passes import passes_of
+from weldsim.case.build.passes import beads_called, passes_of
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.fixtures import Clamp, Support
@@ -124,7 +124,7 @@ def placing_errors(case: Definition) -> Iterator[ErrorMessage]:
     for name, tack in case.tacks.items():
         if not laid:
             yield f"tacks.{name}", "is a length of a bead, and no step lays one; add a weld with a bead, or delete it"
-        elif tack.bead and tack.bead.lower() not in laid:
+        elif tack.bead and not set(beads_called(case, tack.bead.lower())) <= set(laid):
             yield f"tacks.{name}.bead", f'is "{tack.bead}", which no step lays; choose from {", ".join(laid)}'
     if (bounds := joint_of(case).clamp_bounds) is None:
         return

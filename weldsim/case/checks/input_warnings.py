@@ -21,6 +21,7 @@ from weldsim.case.checks.messages import Gauge
 from weldsim.case.checks.passes import interpass_warnings
 from weldsim.case.checks.phases import phase_warnings
 from weldsim.case.checks.property_rows import row_warnings
+from weldsim.case.checks.seams import seam_warnings
 from weldsim.case.checks.service import service_warnings
 from weldsim.case.checks.softening import softening_warnings
 from weldsim.case.checks.spots import pooling_warnings
@@ -77,6 +78,7 @@ def input_warnings(case: Definition) -> Iterator[str]:
     yield from softening_warnings(case)
     yield from interpass_warnings(case)
     yield from fixture_warnings(case)
+    yield from seam_warnings(case)
     yield from row_warnings(case)
     yield from pooling_warnings(case)
     yield from service_warnings(case)

@@ -47,20 +47,20 @@ def pass_errors(case: Definition) -> Iterator[ErrorMessage]:
         welds = [each.weld for each in passes if each.case_index == index]
         listed = f"{key}.{'passes' if step.passes else 'beads'}"
         if (step.beads or step.passes) and not beads:
-            yield listed, "needs a joint with a groove or fillets; give each pass a step, with its own path"
+            yield listed, "needs a joint with a groove, fillets or [seams]; give each pass a step, with its own path"
             continue
         if not welds:
             yield f"{key}.beads", 'is "all", and earlier steps have laid every bead; delete the step'
         for weld in welds:
             name = (weld.bead or "").lower()
             if beads and name and name not in beads:
-                fix = f"give a number from 1 to {len(beads)}"
+                fix = f"choose from {', '.join(case.seams)}" if case.seams else f"give a number from 1 to {len(beads)}"
                 yield (
                     (f"{key}.bead", f'is "{weld.bead}"; {fix}') if step.bead else (listed, f'has "{weld.bead}"; {fix}')
                 )
                 continue
             if name in laid and not step.bead:
-                yield listed, f"has {name}, which is laid already; give each bead once"
+                yield listed, f"has {beads[name].name or name}, which is laid already; give each bead once"
             laid.add(name or None)
             if not weld.source:
                 yield from _sizing_errors(case, key, name if name in beads else None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.passes import beads_called
 from weldsim.case.checks.messages import ErrorMessage
+from weldsim.case.joints.seamed import SeamedPart
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.geometry import Imported
 from weldsim.case.schema.torch import Weld
@@ -26,4 +27,16 @@ def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
                 f"steps[{index}].bead",
                 f'is "{step.bead}", a seam of {count} passes; give beads = ["{step.bead}"], or one of them, like '
                 f'"{step.bead}_1"',
+            )
+
+
+def seam_warnings(case: Definition) -> Iterator[str]:
+    """Yield a warning if a part stands off by a gap, and no tack holds it before it is welded."""
+    joint = joint_of(case)
+    if isinstance(joint, SeamedPart) and case.steps and case.solves_stress and not case.tacks:
+        apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint.seams if seam.root.gap]
+        if apart:
+            yield (
+                f"There is a root gap at seam {', '.join(apart)}, and no tack. Unless a clamp holds that part, only "
+                "filler that is not yet laid does, and how far it moves depends on solver.hot_floor. Add [tacks]."
             )

@@ -148,7 +148,7 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
     ):
         yield (
             "steps",
-            f"no weld lays {left[0]}, of the joint's {len(beads_of(case))}; add one with that bead",
+            f"no weld lays {beads_of(case)[left[0]].name or left[0]}, of the joint's {len(beads_of(case))}; add one with that bead",
         )
     for name in case.clamps.keys() - frozenset(service_clamps(case)).union(*holding):
         yield f"clamps.{name}", "never holds; add a clamp step, or delete from_start"

@@ -1,7 +1,7 @@
 """An assembly from a STEP file, on which the case's `[seams]` lay the fillets."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -49,10 +49,12 @@ def requests_of(seams: Mapping[str, given.Seam]) -> tuple[SeamRequest, ...]:
 class SeamedPart(ImportedPart):
     """The solids of a STEP file, with fillets where they meet."""
 
-    def __init__(self, geometry: Imported, seams: Mapping[str, given.Seam]) -> None:
+    def __init__(self, geometry: Imported, seams: Mapping[str, given.Seam], laid: Sequence[Bead] = ()) -> None:
+        """Take the sections of a case. A stored run brings the beads that were `laid`."""
         super().__init__(geometry)
         self._path = Path(geometry.file)
         self._requests = requests_of(seams)
+        self._laid = list(laid)
 
     @cached_property
     def _assembly(self) -> Assembly | str:
@@ -87,6 +89,8 @@ class SeamedPart(ImportedPart):
 
     @property
     def beads(self) -> list[Bead]:
+        if self._laid:
+            return self._laid
         found: list[Bead] = []
         for seam in self.seams:
             first = max((each.weld + 1 for each in found), default=0)

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from weldsim.case.readers.units import Unit
 from weldsim.case.schema.assessment import Assessment, Classical, Scatter
@@ -30,6 +30,7 @@ from weldsim.case.schema.spots import Modes, Notch, NuggetCrack, Spot, SpotCurve
 from weldsim.case.schema.survey import Survey
 from weldsim.case.schema.sweep import Sweep
 from weldsim.case.schema.weld_fatigue import WeldFatigue
+from weldsim.mesh.geometry.bead import Bead
 
 FORMAT = 1
 ROOM_TEMPERATURE = 20.0
@@ -226,6 +227,8 @@ class Definition(Section):
     mesh: Mesh = Field(default_factory=Mesh, description="Element size and symmetry of the meshes")
     time: Time = Field(default_factory=Time, description="Size of the increments in time, load and crack growth")
     solver: Solver = Field(default_factory=Solver, description="Settings of the equilibrium solver")
+
+    _laid_beads: tuple[Bead, ...] = PrivateAttr(())  # of a stored run's seams, which then need no CAD
 
     @field_validator("calibrate", "growth", mode="before")
     @classmethod
