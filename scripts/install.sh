@@ -12,5 +12,5 @@ echo "Compiling the kernels"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 .venv/bin/weldsim run cases/restrained_bar.toml -o "$scratch/bar" >/dev/null
-.venv/bin/weldsim check cases/t_toe_crack.toml >/dev/null
+.venv/bin/weldsim check cases/t_toe_crack.toml --no-preview >/dev/null
 .venv/bin/weldsim run cases/centre_crack_overload.toml -o "$scratch/life" >/dev/null

@@ -106,19 +106,27 @@ def example(
 
 
 @app.command()
-def check(case: CaseFile, settings: Settings = None) -> None:
-    """Check a case, echo it with units, and estimate its size."""
-    from weldsim.case.loader import load_with_settings
-    from weldsim.workflows.checking import checked
+def check(
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="The case file, or a STEP file to start one from.", readable=False)
+    ],
+    settings: Settings = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The preview to write, in place of CASE.preview.html."),
+    ] = None,
+    no_preview: Annotated[bool, typer.Option("--no-preview", help="Write no preview.")] = False,
+) -> None:
+    """Check a case, echo it with units, estimate its size, list the seams of its CAD, and write a 3D preview."""
+    from weldsim.core.ranks import all_or_none, on_root, world
+    from weldsim.workflows import checking
 
-    with _exit_status(True):
-        try:
-            loaded = load_with_settings(case, settings)
-        except CaseError as refusal:
-            from weldsim.workflows.misfit import with_picture
-
-            raise with_picture(refusal, case, settings) from None
-        print(checked(loaded))
+    comm = world()
+    with _exit_status(comm.rank == 0), all_or_none(comm):
+        if output and no_preview:
+            raise CaseError("-o names the preview, and --no-preview asks for none; give one or the other")
+        page = None if no_preview else output or case.parent / f"{case.stem}.preview.html"
+        on_root(comm, lambda: checking.check(case, settings, page))
 
 
 @app.command()

@@ -117,12 +117,13 @@ def test_a_crack_that_does_not_fit_is_refused(geometry, kind, at, a, keys, messa
 
 
 @pytest.mark.verify
-def test_check_draws_the_crack_that_it_refuses(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_check_draws_the_crack_that_it_refuses(tmp_path):
     done = launch("check", write_case(tmp_path / "deep.toml", cracked(TEE, "surface", TOE, 22, 30)))
     assert done.returncode == 2
-    assert "deep.misfit.png" in done.stderr
-    assert (tmp_path / "deep.misfit.png").read_bytes().startswith(b"\x89PNG")
+    assert "deep.preview.html" in done.stdout
+    page = (tmp_path / "deep.preview.html").read_text(encoding="utf-8")
+    assert page.count('src="data:image/svg+xml') == 2  # the sections in its plane and across it
+    assert '"faults": ["crack: comes too near a surface' in page
 
 
 def test_an_assessment_is_refused_where_there_is_no_reference_stress():

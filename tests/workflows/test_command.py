@@ -60,7 +60,7 @@ def test_a_shipped_joint_is_accepted(name):
 
 
 def test_check_echoes_the_case_with_units_and_estimates_its_size():
-    done = launch("check", CASES / "cts_weld.toml", "--set", "steps.weld.speed=24 cm/min")
+    done = launch("check", CASES / "cts_weld.toml", "--set", "steps.weld.speed=24 cm/min", "--no-preview")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert done.returncode == 0
     assert {"steps[0].speed 4 mm/s", "load.force 5200 N", "material.melting.latent_heat 300000 J/kg"} <= set(lines)
