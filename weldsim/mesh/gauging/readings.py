@@ -135,7 +135,8 @@ def angle(part: Workpiece, distortion: Distortion, *zones: Zone) -> Reading:
     It is 180° between faces that are flush, less if they fold towards their own side, and more if they fold away.
     """
     first, second = (_Face.of(part, distortion, zone) for zone in zones)
-    (start, one), (end, other) = first.plane(0), second.plane(0)
+    start, one = first.plane(0)
+    end, other = second.plane(0)
     hinge = np.cross(one, other)
     is_parallel = np.linalg.norm(hinge) < _COPLANAR
     if one @ other > _PARALLEL:

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from weldsim.core.arrays import Array
-from weldsim.mesh.gauging.zones import frame_of
+from weldsim.mesh.gauging.zones import circle_centre, frame_of
 from weldsim.results.report.plots import Drawing, Picture, finished, new_axes
 from weldsim.results.report.statements import figure
 from weldsim.results.store.reader import Results
@@ -26,6 +26,11 @@ def measure_pictures(results: Results) -> Iterator[Picture]:
             title = f"{measure['kind'].capitalize()} of {name}" + (f": the {which} face" if len(groups) > 1 else "")
             points = results.array(f"{group}/points").astype(float)
             deviations = results.array(f"{group}/deviation").astype(float)
+            if points.ndim == 2:  # neighbouring pieces of a line share their ends
+                distinct = np.unique(points.round(2), axis=0, return_index=True)[1]
+                distinct = np.append(distinct, [deviations.argmin(), deviations.argmax()])
+                points = points[distinct]
+                deviations = deviations[distinct]
             draw = {"straightness": _line, "roundness": _circle, "flatness": _flatness}.get(measure["kind"], _motion)
             yield draw(title, points, deviations)
 
@@ -80,7 +85,7 @@ def _line(title: str, points: Array, deviations: Array) -> Picture:
 
 def _circle(title: str, points: Array, deviations: Array) -> Picture:
     plan, labels = _in_plane(points)
-    middle = (plan.min(axis=0) + plan.max(axis=0)) / 2
+    middle = circle_centre(plan)
     spokes = plan - middle
     radius = np.linalg.norm(spokes, axis=1).mean()
     zone = np.ptp(deviations)

@@ -24,6 +24,14 @@ _MOSTLY = 0.5  # of a feature: if more has melted, the rest may not stand for it
 _DRAWN = 0.01  # of a form's value: if the drawing has more, it is said
 _NIL = 1e-4  # mm
 _WARM = 20  # K above ambient, at which the answer says that the part has not cooled
+_ALIKE_ALL_ROUND = (
+    'The model "{model}" distorts a pipe alike all round, so that it neither bends nor goes out of round, and the '
+    'value leaves both out. Use "transient".'
+)
+_ONE_SECTION = (
+    "The section model's angular distortion and transverse shrinkage can be several times out, so the value is not "
+    'to be used. Use "transient" or "inherent_strain".'
+)
 
 
 def measures_outcome(case: Definition, process: Process, snapshot: Snapshot) -> Outcome:
@@ -121,15 +129,9 @@ def _doubts(measure: Measure, reading: Reading) -> Iterator[str]:
 def _beyond_model(process: Process, measure: Measure, reading: Reading) -> str:
     """Return why the process's model cannot give a measure, or "" if it can."""
     if keeps_round(process):
-        return (
-            f'The model "{process.model}" distorts a pipe alike all round, so that it neither bends nor goes out of '
-            'round, and the value leaves both out. Use "transient".'
-        ) * (measure.kind != "distance")
+        return "" if measure.kind == "distance" else _ALIKE_ALL_ROUND.format(model=process.model)
     is_bow = measure.kind == "straightness" and np.ptp(reading.charts[0].points, axis=0).argmax() == 0
-    return (
-        "The section model's angular distortion and transverse shrinkage can be several times out, so the value is "
-        'not to be used. Use "transient" or "inherent_strain".'
-    ) * (process.model == "section" and not is_bow)
+    return _ONE_SECTION if process.model == "section" and not is_bow else ""
 
 
 def _state(case: Definition, process: Process, snapshot: Snapshot) -> str:
