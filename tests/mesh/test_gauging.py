@@ -132,7 +132,10 @@ def test_a_twisted_plate_is_out_of_flat_by_half_the_lift_of_one_corner(compare):
     compare(TOPIC, "The flatness of a twisted plate", "Half the lift of its fourth corner", found, 0.3, rel=1e-3)
 
 
-@pytest.mark.parametrize(("count", "curved"), [(16, True), (31, True), (24, False)])
+@pytest.mark.parametrize(
+    ("count", "curved"),
+    [(16, True), *(pytest.param(*each, marks=pytest.mark.verify) for each in [(31, True), (24, False)])],
+)
 def test_an_ovalised_tube_is_out_of_round_by_twice_its_amplitude_on_any_mesh(count, curved, compare):
     mesh = tube(count, curved)
     whole = gauged(roundness, mesh, oval, Zone((-30, -30, -5), (30, 30, 35))).value

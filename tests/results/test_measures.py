@@ -278,6 +278,7 @@ def test_a_shape_that_cannot_be_written_is_refused_and_replaces_nothing(bent, tm
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("old.stl", "kept")]
 
 
+@pytest.mark.verify
 def test_a_scale_that_turns_the_mesh_inside_out_is_refused(tmp_path):
     weldsim.run(weldsim.load_case(case_of([100, 50, 4], WARM, PLAIN | ELASTIC, **COARSE)), tmp_path)
     with pytest.raises(CaseError, match="inside out; lower --scale"):

@@ -13,6 +13,7 @@ from weldsim.mesh.gauging.zones import across
 from weldsim.mesh.geometry.part import Zone
 
 _SECTIONS = 41  # along a face
+_FEW_SECTIONS = 3  # which show whether it is round at all
 _TRUE = 1e-4  # of the radius: within this, the corner nodes show a true circle
 _APART = 0.01  # of the radius: the least gap between two circles that look the same way
 _WIDEST_GAP = np.radians(170)  # in a circle, beyond which its centre is too loosely fixed
@@ -79,17 +80,18 @@ class Cylinders:
     def _is_round(self) -> bool:
         if np.abs(self._outwardness(self.patch)).min() < ALIKE:
             return False
-        radii = [np.linalg.norm(self.spokes(drawn), axis=-1) for _, drawn in self.circles(self.patch)]
+        circles = list(self.circles(self.patch, _FEW_SECTIONS)) or self.circles(self.patch)
+        radii = [np.linalg.norm(self.spokes(drawn), axis=-1) for _, drawn in circles]
         return bool(radii) and all(np.ptp(each) <= MOST_DRAWN * each.mean() for each in radii)
 
-    def circles(self, patch: Patch) -> Iterator[tuple[Patch, Array]]:
+    def circles(self, patch: Patch, count: int = _SECTIONS) -> Iterator[tuple[Patch, Array]]:
         """Yield each section of a part of the faces that is over half a circle, with its points as drawn.
 
         Facets only approach a circle. So the points are put back on it, if the corner nodes show that it is true.
         """
         levels = patch.points @ self.axis
         is_thin = np.ptp(levels) < 100 * tolerance_of(patch.mesh)
-        stations = np.linspace(levels.min(), levels.max(), _SECTIONS)
+        stations = np.linspace(levels.min(), levels.max(), count)
         for section in [patch] if is_thin else (patch.between(self.axis, each, each) for each in stations):
             outside = self._outwardness(section) > 0
             for side in (section.only(outside), section.only(~outside)):

@@ -158,7 +158,7 @@ def distance(part: Workpiece, distortion: Distortion, *zones: Zone) -> Reading:
     """Return the distance between two points, from a point to a face's plane, or the mean one between two faces."""
     ends = [_Point.of(part, distortion, zone) or _Face.of(part, distortion, zone) for zone in zones]
     faces = [each for each in ends if isinstance(each, _Face)]
-    cosine = faces[0].plane(0)[1] @ faces[-1].plane(0)[1] if faces else 1
+    cosine = float(faces[0].plane(0)[1] @ faces[-1].plane(0)[1]) if faces else 1.0
     if abs(cosine) < _PARALLEL:
         tilt = np.degrees(np.arccos(abs(cosine)))
         raise GaugeError(zones[1], f"holds a face at {tilt:.3g}° to the first; give a parallel face, or a point")

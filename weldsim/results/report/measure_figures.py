@@ -61,7 +61,9 @@ def _face(title: str, caption: str, points: Array, deviations: Array, label: str
     axes = Figure(figsize=(8, height + 0.9), layout="constrained").add_subplot(xlabel=labels[0], ylabel=labels[1])
     reach = max(np.abs(values).max(), 1e-6)
     levels = MaxNLocator(16, symmetric=True).tick_values(-reach, reach)
-    filled = axes.tricontourf(Triangulation(*plan.T, triangles.reshape(-1, 3)), values, levels=levels, cmap="RdBu_r")
+    filled = axes.tricontourf(
+        Triangulation(plan[:, 0], plan[:, 1], triangles.reshape(-1, 3)), values, levels=levels, cmap="RdBu_r"
+    )
     filled.set_rasterized(True)
     axes.figure.colorbar(filled, label=label, ticks=MaxNLocator(2 * int(height + 1), symmetric=True))
     for at, marker in ((values.argmax(), "^"), (values.argmin(), "v")):
