@@ -203,6 +203,7 @@ def test_a_child_is_told_nothing_of_the_launcher(monkeypatch):
     assert unlaunched_environment()["WELDSIM_X"] == "1"
 
 
+@pytest.mark.verify
 def test_two_ranks_share_the_runs_and_solve_each_once(folder):
     with sweeping(folder, *SIZES, ranks=2, prelude=SLOW) as process:
         status, output = ended(process)
@@ -288,6 +289,7 @@ def test_a_sweep_goes_on_past_a_load_that_the_part_cannot_bear(tmp_path):
 def test_the_jobs_of_a_study_share_a_coupon_even_if_no_cache_is_kept(tmp_path):
     assert not os.environ["WELDSIM_CACHE"]
     case = without(tiny_weld(power=600), "geometry") | {"solver": {"model": "inherent_strain"}}
+    case["environment"] = {"temperature": 20, "convection": 30, "emissivity": 0.6}
     case["geometry"] = {"kind": "plate", "size": [200, 30, 2]}
     case["steps"] = [case["steps"][0] | {"path": [[0, 0, 2], [200, 0, 2]]}, {"kind": "cool"}]
     jobs = [Job(title, weldsim.load_case(case, {"title": title}).to_dict()) for title in "ab"]

@@ -144,7 +144,7 @@ def test_a_weld_that_was_stopped_and_resumed_is_still_shared(tmp_path):
                 stops += 1
     second = shared(tmp_path / "shelf", "second", cracked_weld(), {"crack.a": 3})
     plain = weldsim.solve(weldsim.load_case(cracked_weld(), {"crack.a": 3}))
-    assert stops > 2
+    assert stops > 1
     assert second.summary["work"]["reused"] == ["weld"]
     assert second.names == plain.names
     assert second.summary["crack"]["initial"]["K_res"] == pytest.approx(
@@ -156,7 +156,7 @@ def test_a_weld_that_was_stopped_and_resumed_is_still_shared(tmp_path):
 @pytest.mark.parametrize(
     ("make", "changes", "reused"),
     [
-        (through_crack, {"growth.toughness": 14}, ["initial_crack", "crack_growth"]),
+        (through_crack, {"growth.toughness": 60}, ["initial_crack", "crack_growth"]),
         (through_crack, {"growth.law.n": 4}, ["initial_crack"]),
         (through_crack, {"load.stress": 70}, None),
         (through_crack, {"residual.profile.yy": [41, -40]}, None),

@@ -12,7 +12,7 @@ from weldsim.case.schema.sweep import listed_values
 from weldsim.results.store.shelf import UnshelvableError, digest_of, get, put
 from weldsim.workflows.studies.combinations import combinations, in_units, parse_varied, sweep_of, varied_keys
 from weldsim.workflows.studies.kinship import kinships, weld_name
-from weldsim.workflows.studies.sweep import sweep
+from weldsim.workflows.studies.sweep import _jobs, sweep
 
 
 def values_of(section, flags=(), case=None):
@@ -111,6 +111,15 @@ def test_a_faulty_sweep_is_refused_and_leaves_no_folder(tmp_path, section, flags
     with pytest.raises(weldsim.CaseError, match=words):
         sweep(short_life() | {"sweep": section}, tmp_path / "out", parse_varied(flags))
     assert not (tmp_path / "out").exists()
+
+
+def test_only_a_run_with_a_mesh_of_its_own_is_kept_unless_the_case_says_otherwise():
+    case = weld_only() | {"crack": {"kind": "centre", "a": 2}, "load": {"stress": 60, "ratio": 0}}
+    case |= {"geometry": without(case["geometry"], "holes"), "steps": case["steps"][:-1]}
+    case["crack"]["solution"] = "handbook"
+    found = combinations(case, sweep_of(case, {"steps.weld.speed": [5, 6], "crack.a": [2, 3]}, {}), {})
+    assert [job.keep for job in _jobs(found, None)] == [True, False, True, False]
+    assert [job.keep for job in _jobs(found, True)] == 4 * [True]
 
 
 def test_a_key_is_not_both_set_and_varied(tmp_path):

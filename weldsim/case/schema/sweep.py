@@ -35,7 +35,7 @@ class Sweep(Section):
     keep: Flag | None = Field(
         None,
         description="Whether each run leaves a whole folder, with its fields and its report, or only its summary. "
-        "Defaults to true if the case has a mesh",
+        "By default, a run that solves a mesh of its own does",
     )
 
     @field_validator("vary")

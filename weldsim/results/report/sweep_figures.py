@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from weldsim.core.outcome import Summary
 from weldsim.results.report.plots import Picture, finished, new_axes
 from weldsim.results.summaries.sweep_summary import Varied, as_typed
 
 MOST_FIGURES = 40
-_WIDE = 30  # the ratio of the largest value to the least, from which an axis is logarithmic
-_LONGEST_TICK = 22  # characters
+_WIDE = 10  # the ratio of the largest value to the least, from which an axis is logarithmic
+_LONGEST_NAME = 22  # characters, of a tick or in a legend
 
 
 def sweep_pictures(varied: Sequence[Varied], reported: Sequence[Summary], runs: Sequence[Summary]) -> Iterator[Picture]:
@@ -36,16 +36,16 @@ def _picture(value: Summary, keys: Sequence[Varied], others: Sequence[Varied], r
     x = np.array([run["values"][along.key] if along else settings.index(_setting(run, keys)) for run in runs], float)
     y = np.array([found if _is_number(found := run["results"][value["key"]]) else np.nan for run in runs], float)
     curves = np.array([_setting(run, others) for run in runs])
-    for curve in dict.fromkeys(curves.tolist()):
+    for curve, name in _named(others, runs).items():
         own = np.flatnonzero(curves == curve)
         own = own[np.argsort(x[own], kind="stable")]
-        (line,) = axes.plot(x[own], y[own], marker="o", markersize=4, label=curve or None)
+        (line,) = axes.plot(x[own], y[own], marker="o", markersize=4, label=name or None)
         if not along:
             line.set_linestyle("none")
     if along:
-        _scale(axes, "x", x)
+        _scale(axes, "x", x[np.isfinite(y)])
     else:
-        ticks = [each if len(each) <= _LONGEST_TICK else f"{each[:10]}…{each[-11:]}" for each in settings]
+        ticks = list(_named(keys, runs).values())
         axes.set_xticks(range(len(settings)), ticks, fontsize=min(10, 800 / sum(len(each) + 2 for each in ticks)))
         axes.set_xlim(-0.5, len(settings) - 0.5)
     _scale(axes, "y", y[np.isfinite(y)])
@@ -59,13 +59,24 @@ def _picture(value: Summary, keys: Sequence[Varied], others: Sequence[Varied], r
     return finished(axes, f"{value['name']} against {named}", caption)
 
 
+def _named(keys: Sequence[Varied], runs: Sequence[Summary]) -> dict[str, str]:
+    """Return a short name for each setting of some keys: itself, or else the first run that has it."""
+    names: dict[str, str] = {}
+    for run in runs:
+        setting = _setting(run, keys)
+        names.setdefault(setting, setting if len(setting) <= _LONGEST_NAME else f"as in run {run['run']}")
+    return names
+
+
 def _scale(axes: Axes, name: str, values: Any) -> None:
     """Make an axis logarithmic if its values are positive and far apart."""
     if values.min() > 0 and values.max() >= _WIDE * values.min():
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if 1 <= value < 1e6 else f"{value:g}")
-        axis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+        axis.set_major_formatter("{x:g}" if values.max() < 1e5 else "{x:.0e}")
+        axis.set_minor_formatter(NullFormatter())
+        if values.max() < _WIDE**2 * values.min():
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 def _tells_apart(varied: Varied, count: int, runs: Sequence[Summary]) -> bool:

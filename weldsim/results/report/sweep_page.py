@@ -39,7 +39,7 @@ class _Row:
 
 
 def sweep_page(
-    summary: Summary, varied: Sequence[Varied], runs: Sequence[SweptRun], cases: Sequence[Definition], kept: bool
+    summary: Summary, varied: Sequence[Varied], runs: Sequence[SweptRun], cases: Sequence[Definition], kept: set[str]
 ) -> bytes:
     """Return the HTML of a sweep's report.
 
@@ -48,12 +48,12 @@ def sweep_page(
         varied: Its keys.
         runs: Its combinations.
         cases: Those of the combinations that were not refused.
-        kept: Whether each run has a report of its own.
+        kept: The runs that have a report of their own.
     """
     numbers = {key: number for key, (_, number) in headline_numbers(runs).items()}
     stored = summary["runs"]
     worded = _differing_in_kind(runs)
-    rows = [_row(run, own, numbers, worded, kept) for run, own in zip(runs, stored, strict=True)]
+    rows = [_row(run, own, numbers, worded, run.name in kept) for run, own in zip(runs, stored, strict=True)]
     finished = [own for own in stored if own["status"] == "finished"]
     moving = [each for each in summary["reported"] if _varies(each["key"], numbers.get(each["key"]), finished)]
     still = [each for each in summary["reported"] if each not in moving]
@@ -88,7 +88,8 @@ def _row(run: SweptRun, own: Summary, numbers: Mapping[str, Number], worded: set
     opening = verdict(run.summary, [])
     judged = judgements(run.summary)
     verdicts = [f"{_subject(each.key)}: {each.words.lower()}" for each in judged]
-    notes = [f"{name}: {each.text}" for name, each in opening.headlines.items() if name in worded]
+    said = [name for at, name in enumerate(opening.headlines) if name in worded or (at == 0 and "life" in run.summary)]
+    notes = [f"{name}: {opening.headlines[name].text}" for name in said]
     link = f"{run.folder}/{'report.html' if kept else 'summary.json'}"
     warned = counted_warnings(len(own["warnings"]))
     return _Row(run.name, link, opening.tone, settings, values, verdicts, [*opening.alarms, *notes], "", warned)

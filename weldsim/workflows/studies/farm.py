@@ -245,7 +245,8 @@ def farm(
         def enter() -> None:
             known = {**study, "contents": file_digests(json.loads(json.dumps(study)))}
             stack.enter_context(folder.entered(Entrant(known, array or team, outputs, inputs, workers, force, resume)))
-            stack.enter_context(logging_to(output / LOG))
+            if stack.enter_context(claiming(folder.marks / "log")):  # every task of an array logs the same
+                stack.enter_context(logging_to(output / LOG))
 
         on_root(comm, enter)
         if comm.size > 1:

@@ -1,7 +1,8 @@
 """`weldsim sweep`: solve a case for each combination of the values of some keys, into one table and one report."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from weldsim.case.inputs import input_files
 from weldsim.case.loader import Case
 from weldsim.case.overrides import parse_setting
-from weldsim.core.errors import SolveError
+from weldsim.core.errors import SolveError, Stopped
 from weldsim.core.outcome import Summary
 from weldsim.core.progress import log, speaking
 from weldsim.core.ranks import all_or_none, world
@@ -19,6 +20,7 @@ from weldsim.results.store.atomic import replacing
 from weldsim.results.store.study_folder import RUNS
 from weldsim.results.summaries.sweep_reuse import reuse_sentences
 from weldsim.results.summaries.sweep_summary import SweptRun, Varied, sweep_summary, sweep_table
+from weldsim.workflows.checkpoints import heed_signals
 from weldsim.workflows.studies.combinations import (
     Combination,
     combinations,
@@ -76,13 +78,14 @@ def sweep(
     folder = Path(output)
     with catching(), all_or_none(comm), speaking(comm.rank == 0):
         section = sweep_of(source, vary or {}, overrides or {})
-        every = combinations(source, section, overrides or {})
+        with suppress(Stopped):  # which the next line raises on every rank
+            every = combinations(source, section, overrides or {})
+        heed_signals(comm, "Nothing was changed.")
         varied = varied_keys(section, every)
         cases = {each.name: each.case for each in every if each.case}
         definitions = [each._definition for each in cases.values()]
-        keep = any(each.needs_mesh for each in definitions) if section.keep is None else section.keep
-        jobs = [_job(each, each.case, keep) for each in every if each.case]
-        study = {"command": "sweep", "vary": section.vary, "keep": keep, "runs": _identity(jobs)}
+        jobs = list(_jobs(every, section.keep))
+        study = {"command": "sweep", "vary": section.vary, "keep": section.keep, "runs": _identity(jobs)}
         inputs = list({path for each in cases.values() for path in input_files(each)})
         with farm(folder, study, force, resume, comm, outputs=_OUTPUTS, inputs=inputs) as workers:
             title = definitions[0].title if all(each.title == definitions[0].title for each in definitions) else ""
@@ -96,7 +99,9 @@ def sweep(
 
                 _write_table(folder, summary)
                 with replacing(folder / "report.html") as draft:
-                    draft.write_bytes(sweep_page(summary, varied, runs, definitions, keep))
+                    draft.write_bytes(
+                        sweep_page(summary, varied, runs, definitions, {job.name for job in jobs if job.keep})
+                    )
 
             workers.once("sweep", write)
             _conclude(folder, every, summary)
@@ -110,10 +115,21 @@ def sweep_command(case: Path, output: Path, vary: list[str], settings: list[str]
     sweep(case, output, parse_varied(vary), overrides=dict(map(parse_setting, settings)), force=force, resume=resume)
 
 
-def _job(combination: Combination, case: Case, keep: bool) -> Job:
-    """Return the job of a combination. A change to `[sweep]` alone leaves it the same."""
-    keys = {key: value for key, value in case.to_dict().items() if key != "sweep"}
-    return Job(combination.label, keys, keep, combination.name, kinships(case._definition), case)
+def _jobs(every: Sequence[Combination], keep: bool | None) -> Iterator[Job]:
+    """Yield the job of each combination that is not refused. A change to `[sweep]` alone leaves it the same.
+
+    Unless `keep` says otherwise, a run is kept if it has a mesh of its own to solve. One more copy of a weld's fields
+    would take far longer to write than a handbook crack takes to grow.
+    """
+    welds = set()
+    for each in every:
+        if each.case:
+            case = each.case._definition
+            own_weld = bool(case.steps) and weld_name(case) not in welds
+            welds.add(weld_name(case))
+            meshed = own_weld or case.model_copy(update={"steps": ()}).needs_mesh
+            keys = {key: value for key, value in each.case.to_dict().items() if key != "sweep"}
+            yield Job(each.label, keys, meshed if keep is None else keep, each.name, kinships(case), each.case)
 
 
 def _identity(jobs: Sequence[Job]) -> dict[str, Any]:
