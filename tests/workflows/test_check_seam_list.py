@@ -87,3 +87,6 @@ def test_a_step_file_that_cannot_be_read_is_refused(tmp_path, text):
     done = check(tmp_path / "part.step")
     assert done.exit_code == 2
     assert "part.step" in done.stderr
+    begun = check(write_case(tmp_path / "case.toml", {"format": 1, "geometry": {"kind": "mesh", "file": "part.step"}}))
+    assert begun.exit_code == 2
+    assert "part.step" in begun.output

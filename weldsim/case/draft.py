@@ -22,7 +22,8 @@ def draft_of(path: Path, settings: Iterable[str] | None) -> Definition | None:
             data = _document(path, dict(map(parse_setting, settings or ())), str(path), path.parent, Layers())
         except ValueError:
             return None
-        data["format"] = FORMAT
+        known = Definition.documented_fields()
+        data = {key: each for key, each in data.items() if key in known} | {"format": FORMAT}
         while True:
             try:
                 return Definition.model_validate(data, context={"folder": path.parent})

@@ -1,7 +1,6 @@
 """What `weldsim check` does: it echoes a case or refuses it, lists the seams of its STEP file, and draws it."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from weldsim.case import loader
@@ -10,6 +9,7 @@ from weldsim.case.draft import draft_of
 from weldsim.case.loader import Case
 from weldsim.case.preview import preview
 from weldsim.case.schema.definition import FORMAT, Definition
+from weldsim.case.schema.seams import Seam
 from weldsim.case.seam_list import FoundSeam, found_seams, seam_lines, starter_case, step_file_of
 from weldsim.core.errors import CaseError, naming
 from weldsim.mesh.counts import MOST_MESHED
@@ -48,14 +48,19 @@ def checked(case: Case) -> str:
     return text
 
 
-def _start(path: Path, page: Path | None) -> None:
-    """Print a case for a STEP file. All that is printed is TOML, so that it can be sent to a file."""
+def _found(path: Path, seams: Mapping[str, Seam]) -> list[FoundSeam]:
+    """Return the seams of a STEP file, or refuse the file."""
     try:
-        found = found_seams(path.resolve(), {})
+        return found_seams(path, seams)
     except OSError as error:
         raise CaseError(f"{path} cannot be read ({error.strerror}); check the path") from None
     except ValueError as error:
         raise CaseError(f"{path} {error}") from None
+
+
+def _start(path: Path, page: Path | None) -> None:
+    """Print a case for a STEP file. All that is printed is TOML, so that it can be sent to a file."""
+    found = _found(path.resolve(), {})
     print(starter_case(path, found), end="")
     if page:
         case = Definition.model_validate({"format": FORMAT, "geometry": {"kind": "mesh", "file": str(path.resolve())}})
@@ -68,9 +73,11 @@ def _listed_and_drawn(case: Definition | None, path: Path, page: Path | None, re
     lines = []
     found = []
     if case and (step := step_file_of(case)):
-        with suppress(OSError, ValueError):  # the case is refused for its file, then or once it has steps
-            found = found_seams(step, case.seams)
+        try:
+            found = _found(step, case.seams)
             lines = ["", *seam_lines(found, step.name), ""]
+        except CaseError as error:
+            lines = [] if ": geometry.file: " in refusal else [f"Note: No seams are listed, as {error}."]
     if page:
         status = f"{path.name} is refused." if refusal else f"{path.name} is accepted. Nothing has been solved."
         lines += _drawn(case, found, path, page, status, refusal)

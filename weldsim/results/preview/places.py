@@ -25,7 +25,7 @@ _BACKING = "#a8683c"
 _MEASURE = "#6b3fc4"
 _PROBE = "#30363d"
 _PROUD = 0.008  # by which a box stands out of the metal, over the size of the part
-_FILM = 0.0012  # and a face that is marked
+_FILM = 0.002  # and a face that is marked
 _ARROW = 0.11  # the length of an arrow, likewise
 _ARROWS = 6  # on one face
 
@@ -74,6 +74,8 @@ class Places:
     def marked(self, item: Item, place: Place, block: bool = False) -> Item:
         """Return an item that is drawn in a place: as a film on the faces there, or else as a block round them."""
         where = f"group {place.group}" if place.group else f"box {' to '.join(map(written, place.box or ()))}"
+        if place.box and place.box[0] == place.box[1]:
+            where = f"at {written(place.box[0])}"
         item = replace(item, text=", ".join(filter(None, [item.text, where])), label=item.label or item.name)
         faces = self.faces(place)
         if len(faces) and not (block and place.box):
@@ -89,7 +91,11 @@ class Places:
             corners = corners.clip(*self.bounds)
         else:  # it misses the part, and may be endless in the directions in which it does not
             corners = corners.clip(*(np.array([[-0.1], [0.1]]) * self.size + self._reach(corners)))
-        block_faces = box(corners + _PROUD * self.size * np.array([[-1], [1]]))
+        proud = _PROUD * self.size * np.array([[-1.0] * 3, [1.0] * 3])
+        if len(faces):  # a flat box stands on its face, and not through it
+            flat = np.ptp(corners, axis=0) < _FILM * self.size / 100
+            proud += _PROUD * self.size * flat * np.sign(areas_of(faces) @ normals_of(faces))
+        block_faces = box(corners + proud)
         return replace(item, veil=block_faces, lines=creases(block_faces), label_at=_in_front(creases(block_faces)))
 
     def _reach(self, corners: Array) -> Array:
@@ -165,7 +171,8 @@ def fixture_items(places: Places) -> Iterator[Item]:
 
 
 def _pushing(places: Places, item: Item, pad: Clamp | Support) -> Item:
-    return replace(item, arrows=places.arrows(places.faces(pad), pad.direction and np.array(pad.direction)))
+    direction = np.array(pad.direction) if pad.direction else None
+    return replace(item, arrows=places.arrows(places.faces(pad), direction))
 
 
 def measure_items(places: Places) -> Iterator[Item]:

@@ -21,6 +21,8 @@
   const size = Math.hypot(...spansOf(bounds));
   const box = bounds.map((corner, side) => corner.map((each) => each + (side ? 0.02 : -0.02) * size));
   const xyz = ([x, y, z]) => ({ x, y, z });
+  const DISTANCE = 0.6; // of the eye. From further off, plotly's depth buffer cannot tell a mark from the face under it
+  const fill = DISTANCE * (0.76 - 0.25 * (spansOf(bounds)[2] / size) ** 2);
   const home = [0.55, -0.78, 0.66];
   let view = { eye: home, centre: middleOf(box), zoom: 1 };
 
@@ -80,7 +82,7 @@
   }
 
   function labelOf(item, ax, ay) {
-    const isWeld = item.group.startsWith("Welds") && !item.faults.length, { hovertext, hoverlabel } = hover(item);
+    const isWeld = /welds/i.test(item.group) && !item.faults.length, { hovertext, hoverlabel } = hover(item);
     return {
       ...xyz(item.at), ax, ay, arrowhead: 0, arrowwidth: 1, arrowcolor: isWeld ? DARK : colourOf(item), borderpad: item.faint ? 1 : 3,
       text: item.faint ? escaped(item.label) : `<b>${escaped(item.label)}</b>`, hovertext, hoverlabel,
@@ -91,7 +93,7 @@
 
   function draw() {
     const shown = items.filter((item) => item.box.checked);
-    const scale = (view.scale = (4.4 * view.zoom * Math.min(1, plot.clientWidth / plot.clientHeight / 1.15)) / size);
+    const scale = (view.scale = (fill * view.zoom * Math.min(1, plot.clientWidth / plot.clientHeight / 1.15)) / size);
     const axis = (name, n) => {
       const share = spansOf(box)[n] / size;
       return {
@@ -100,8 +102,8 @@
         showspikes: false, zeroline: false,
       };
     };
-    const centre = view.centre.map((each, n) => (each - middleOf(box)[n]) * scale - (n === 2 && view.zoom === 1 ? 0.3 : 0));
-    const eye = view.eye.map((each, n) => centre[n] + (6 * each) / Math.hypot(...view.eye));
+    const centre = view.centre.map((each, n) => (each - middleOf(box)[n]) * scale - (n === 2 && view.zoom === 1 ? 0.04 * DISTANCE : 0));
+    const eye = view.eye.map((each, n) => centre[n] + (DISTANCE * each) / Math.hypot(...view.eye));
     const camera = (view.camera ||= { eye: xyz(eye), center: xyz(centre), up: xyz([0, 0, 1]) });
     const scene = {
       xaxis: axis("x", 0), yaxis: axis("y", 1), zaxis: axis("z", 2), dragmode: "turntable",

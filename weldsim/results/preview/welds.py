@@ -74,7 +74,9 @@ def _of_pass(case: Definition, shape: Shape, beads: dict[str, Bead], number: int
     weld = laying.weld
     group = (weld.bead or "").lower()
     bead = beads.get(group)
-    path = bead.path if isinstance(bead, SeamBead) else weld.path and np.array(weld.path)
+    path: Array | None = bead.path if isinstance(bead, SeamBead) else None
+    if weld.path:
+        path = np.array(weld.path)
     if path is not None and weld.reverse:
         path = path[::-1]
     aims = None
