@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from weldsim.workflows.calibration.procedure import calibrate
     from weldsim.workflows.fitting.procedure import fit
     from weldsim.workflows.pipeline import run, solve
+    from weldsim.workflows.studies.optimise import optimise
+    from weldsim.workflows.studies.sweep import sweep
 
 __version__ = "0.2.0.dev0"
 __all__ = [
@@ -26,8 +28,10 @@ __all__ = [
     "fit",
     "load_case",
     "open_results",
+    "optimise",
     "run",
     "solve",
+    "sweep",
     "to_dolfinx",
 ]
 
@@ -39,6 +43,8 @@ _HOMES = {
     "solve": "workflows.pipeline",
     "calibrate": "workflows.calibration.procedure",
     "fit": "workflows.fitting.procedure",
+    "sweep": "workflows.studies.sweep",
+    "optimise": "workflows.studies.optimise",
     "count_cycles": "fatigue.spectrum",
     "to_dolfinx": "results.export.dolfinx_fields",
     "Results": "results.store.reader",

@@ -14,7 +14,7 @@ from weldsim.core.files import require_free, write_files
 # A wheel has cases/ and meshes/ in weldsim/shipped. A checkout has them beside the package.
 _PACKAGE = Path(__file__).parent.parent
 _ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-_VERBS = ("fit", "calibrate")  # each takes the cases that have a section of its name
+_VERBS = ("fit", "calibrate", "sweep", "optimise")  # each takes the cases that have a section of its name
 
 
 def listing() -> str:

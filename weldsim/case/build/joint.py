@@ -7,9 +7,7 @@ import numpy as np
 
 from weldsim.case.joints.absent import AbsentJoint
 from weldsim.case.joints.base import Joint
-from weldsim.case.joints.seamed import SeamedPart
 from weldsim.case.schema.definition import Definition
-from weldsim.case.schema.geometry import Imported
 from weldsim.case.schema.process import ChangeClamps, Place, ProofLoad
 from weldsim.core.arrays import Array
 from weldsim.mesh.geometry.body import Body
@@ -25,10 +23,9 @@ def joint_of(case: Definition) -> Joint:
     """Return the joint that a case's `[geometry]` describes."""
     if case.geometry is None:
         return AbsentJoint()
-    if case.seams and isinstance(case.geometry, Imported):
-        return SeamedPart(case.geometry, case.seams, case._laid_beads)
     build: Callable[..., Joint] = joint_type(case.geometry.kind)
-    return build(case.geometry)
+    joint = build(case.geometry)
+    return joint.with_seams(case.seams, case._laid_beads) if case.seams else joint
 
 
 def part_of(case: Definition) -> Body:

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from weldsim.case.build.joint import joint_of
 from weldsim.case.build.passes import beads_called
 from weldsim.case.checks.messages import ErrorMessage
-from weldsim.case.joints.seamed import SeamedPart
 from weldsim.case.schema.definition import Definition
-from weldsim.case.schema.geometry import Imported
 from weldsim.case.schema.torch import Weld
 
 
@@ -15,11 +13,12 @@ def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
     """Yield the errors of the seams, and of the steps that lay one as a single pass when it has several."""
     if not case.seams:
         return
-    if not isinstance(case.geometry, Imported):
-        yield "seams", 'are laid on a STEP file; give geometry.kind = "mesh" and its file, or delete them'
-        return
-    if found := list(joint_of(case).errors()):
+    joint = joint_of(case)
+    if found := list(joint.errors()):
         yield from found
+        return
+    if not joint.seams:
+        yield "seams", 'are laid on a STEP file; give geometry.kind = "mesh" and its file, or delete them'
         return
     for index, step in enumerate(case.steps):
         if isinstance(step, Weld) and step.bead and (count := len(beads_called(case, step.bead))) > 1:
@@ -32,9 +31,8 @@ def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
 
 def seam_warnings(case: Definition) -> Iterator[str]:
     """Yield a warning if a part stands off by a gap, and no tack holds it before it is welded."""
-    joint = joint_of(case)
-    if isinstance(joint, SeamedPart) and case.steps and case.solves_stress and not case.tacks:
-        apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint.seams if seam.root.gap]
+    if case.seams and case.steps and case.solves_stress and not case.tacks:
+        apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint_of(case).seams if seam.root.gap]
         if apart:
             yield (
                 f"There is a root gap at seam {', '.join(apart)}, and no tack. Unless a clamp holds that part, only "

@@ -11,6 +11,7 @@ from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
+from weldsim.case.schema.seams import Seam as SeamSection
 from weldsim.case.schema.spots import Spot
 from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
@@ -21,6 +22,7 @@ from weldsim.mesh.geometry.body import Body
 from weldsim.mesh.geometry.fixturing import Tack
 from weldsim.mesh.geometry.groove import Groove
 from weldsim.mesh.geometry.part import Fixture, Part, Zone
+from weldsim.mesh.seams.seam import Seam
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.mesh.solids.solid import Solid
 from weldsim.mesh.solids.swept import SweptSolid
@@ -153,6 +155,18 @@ class Joint:
     def roots(self) -> list[Array]:
         """The lines where their roots meet a free or an unfused face of the parent metal, in the same form."""
         return []
+
+    def with_seams(self, seams: Mapping[str, SeamSection], laid: Sequence[Bead]) -> "Joint":
+        """Return the joint with the fillets of `[seams]`, or as it is if it takes none.
+
+        A stored run brings the beads that were `laid`, and then needs no CAD for them.
+        """
+        return self
+
+    @property
+    def seams(self) -> Sequence[Seam]:
+        """The seams that could be laid on it, which is all of them in a case that has passed its checks."""
+        return ()
 
     def default_arc(self, bead: Bead | None) -> Arc | None:
         """Return the arc that a torch follows if its step gives no path, or None if the weld is straight."""

@@ -1,6 +1,6 @@
 """The user's own part, from a mesh or a STEP file. Its shape is known only once that is read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -12,13 +12,15 @@ from weldsim.case.joints.base import Joint, LoadKeys, MeshRequest
 from weldsim.case.readers.text import located, read_text
 from weldsim.case.readers.units import convert
 from weldsim.case.schema.geometry import Imported
+from weldsim.case.schema.seams import Seam
+from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.importers.keywords import LARGEST_DECK
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.mesh.solids.meshed import MeshSolid
 from weldsim.welding.meshers.imported import ImportedMesher
-from weldsim.welding.meshers.layout import Mesher, WeldMesh
+from weldsim.welding.meshers.layout import WeldMesh
 
 _read_deck = partial(read_text, largest=LARGEST_DECK)
 _MOST_STATIONS = 5000  # along one torch's path, at which the element size is set
@@ -33,7 +35,12 @@ class ImportedPart(Joint):
         super().__init__(given.kind)
         self._given = given
 
-    def mesher(self, request: MeshRequest) -> Mesher:
+    def with_seams(self, seams: Mapping[str, Seam], laid: Sequence[Bead]) -> Joint:
+        from weldsim.case.joints.seamed import SeamedPart  # which is built on this class
+
+        return SeamedPart(self._given, seams, laid)
+
+    def mesher(self, request: MeshRequest) -> ImportedMesher:
         spots = []
         for torch, fine in zip(request.torches, request.sizes, strict=True):
             count = min(int(3 * torch.length / fine.radius) + 2, _MOST_STATIONS)

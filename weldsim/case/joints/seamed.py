@@ -20,7 +20,6 @@ from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.seams.laying import Assembly, assembly_of
 from weldsim.mesh.seams.seam import Seam, SeamBead, SeamRequest
 from weldsim.welding.meshers.imported import ImportedMesher
-from weldsim.welding.meshers.layout import Mesher
 from weldsim.welding.meshers.seamed import Seaming
 
 _ELEMENT = 0.7  # at a seam, over its leg, or over the radius of its smallest heat source if that is less
@@ -50,7 +49,6 @@ class SeamedPart(ImportedPart):
     """The solids of a STEP file, with fillets where they meet."""
 
     def __init__(self, geometry: Imported, seams: Mapping[str, given.Seam], laid: Sequence[Bead] = ()) -> None:
-        """Take the sections of a case. A stored run brings the beads that were `laid`."""
         super().__init__(geometry)
         self._path = Path(geometry.file)
         self._requests = requests_of(seams)
@@ -70,7 +68,6 @@ class SeamedPart(ImportedPart):
 
     @property
     def seams(self) -> tuple[Seam, ...]:
-        """The seams that could be laid, which is all of them in a case that has passed its checks."""
         return () if isinstance(self._assembly, str) else self._assembly.seams
 
     def errors(self) -> Iterator[ErrorMessage]:
@@ -113,7 +110,7 @@ class SeamedPart(ImportedPart):
             return super().default_aim(path, None)
         return bead.aims[np.linalg.norm(path[:, None] - bead.path, axis=-1).argmin(axis=1)]
 
-    def mesher(self, request: MeshRequest) -> Mesher:
+    def mesher(self, request: MeshRequest) -> ImportedMesher:
         """Return the mesher. A torch that lays no bead of a seam has its own fine zone, as on any STEP file."""
         beads = {f"bead_{number}": bead for number, bead in enumerate(self.beads, 1)}
         sizes = {seam.name: _ELEMENT * seam.leg for seam in self.seams}
@@ -127,7 +124,6 @@ class SeamedPart(ImportedPart):
             request, torches=[request.torches[at] for at in others], sizes=[request.sizes[at] for at in others]
         )
         plain = super().mesher(unseamed)
-        assert isinstance(plain, ImportedMesher)
         boxes = tuple(sorted({Zone(each.low, each.high) for each in request.fixtures}, key=lambda z: (z.low, z.high)))
         tacks = tuple(Zone(each.low, each.high) for each in request.tacks if not each.group)
         return replace(

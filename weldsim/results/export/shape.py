@@ -8,7 +8,7 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from weldsim.case.build.joint import ends_loaded, holding_clamps, zone_of
+from weldsim.case.build.joint import ends_loaded, holding_clamps, joint_of, zone_of
 from weldsim.case.build.measures import whole_part
 from weldsim.case.build.weld import plan_process
 from weldsim.case.checks.measures import measure_places
@@ -119,7 +119,7 @@ def _warnings(case: Definition, shape: Shape) -> Iterator[str]:
 def _groups(deck: Deck, case: Definition, results: Results) -> WeldMesh | None:
     """Return the run's mesh with its groups, and one more of the nodes in each box, as no flat box fits a bent part."""
     try:
-        whole = whole_part(plan_process(case).mesher.build())
+        whole = None if any(joint_of(case).errors()) else whole_part(plan_process(case).mesher.build())
     except ValueError:
         whole = None
     if not (whole and np.array_equal(whole.mesh.elements, results.array("mesh/cells"))):

@@ -15,6 +15,7 @@ from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.results.report.welded_part import stored_region
 from weldsim.results.store.reader import Results
 from weldsim.results.summaries.borders import own_field
+from weldsim.results.summaries.seams import stored_case
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class ChangedMetal:
         steps = results.steps
         if not steps or f"steps/{steps[-1]}/hardness" not in results.names:
             return None
-        return cls(results, Definition.model_validate(results.case), steps)
+        return cls(results, stored_case(results), steps)
 
     def has(self, name: str) -> bool:
         """Return whether the last step has a field."""

@@ -26,6 +26,7 @@ from weldsim.results.report.measure_figures import measure_pictures
 from weldsim.results.report.measure_headlines import measure_tables
 from weldsim.results.report.plots import Picture
 from weldsim.results.report.rendering import drawn, render
+from weldsim.results.report.seam_tables import seam_tables
 from weldsim.results.report.shape_figures import failure_pictures
 from weldsim.results.report.solids import packed, solids
 from weldsim.results.report.spot_figures import spot_pictures
@@ -61,7 +62,7 @@ _FIGURES: tuple[Callable[[Results], Iterable[Picture]], ...] = (
     inspection_pictures,
     weld_fatigue_pictures,
 )
-_TABLES = (measure_tables, inspection_tables, assessment_tables, weld_fatigue_tables, fixture_tables)
+_TABLES = (measure_tables, seam_tables, inspection_tables, assessment_tables, weld_fatigue_tables, fixture_tables)
 
 
 def write_report(results: Results, path: Path) -> None:

@@ -9,13 +9,13 @@ from weldsim.case.build.joint import joint_of
 from weldsim.case.build.passes import passes_of
 from weldsim.case.build.torches import torch_of
 from weldsim.case.joints.base import Joint
-from weldsim.case.schema.definition import Definition
 from weldsim.core.arrays import Array
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.results.store.reader import Results
 from weldsim.results.store.region_names import region_dataset
 from weldsim.results.summaries.axes import Axes, part_axes
 from weldsim.results.summaries.parent_metal import ParentMetal
+from weldsim.results.summaries.seams import stored_case
 from weldsim.welding.thermal.torch import Torch
 
 
@@ -37,7 +37,7 @@ class WeldedPart:
     @classmethod
     def of(cls, results: Results) -> "WeldedPart":
         """Rebuild the part from stored results that have at least one finished step."""
-        case = Definition.model_validate(results.case)
+        case = stored_case(results)
         joint = joint_of(case)
         step = results.steps[-1]
         present = results.array(f"steps/{step}/present") > 0

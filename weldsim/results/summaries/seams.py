@@ -3,18 +3,19 @@
 import numpy as np
 
 from weldsim.case.build.joint import joint_of
-from weldsim.case.joints.seamed import SeamedPart
 from weldsim.case.schema.definition import Definition
 from weldsim.core.outcome import Datasets, Outcome, Summary
 from weldsim.mesh.seams.seam import Seam, SeamBead
 from weldsim.results.store.reader import Results
-from weldsim.welding.meshers.layout import WeldMesh
+from weldsim.welding.meshers.layout import Mesher
 
 
-def seams_outcome(case: Definition, built: WeldMesh) -> Outcome:
+def seams_outcome(case: Definition, mesher: Mesher) -> Outcome:
     """Return the summary's `seams`, and the path, the aim and the section of each of their beads."""
+    if not case.seams:
+        return Outcome()
     joint = joint_of(case)
-    assert isinstance(joint, SeamedPart)
+    built = mesher.build()
     volumes = built.mesh.volumes(3).sum(axis=1)
     summary = {seam.name: _summary(seam, volumes[built.regions[seam.name.lower()]].sum()) for seam in joint.seams}
     datasets: Datasets = {}

@@ -20,6 +20,7 @@ from weldsim.results.summaries.lines import line_hardness, line_outcome
 from weldsim.results.summaries.measures import measures_outcome
 from weldsim.results.summaries.metal_zones import MetalZones
 from weldsim.results.summaries.passes import pass_record, passes_outcome
+from weldsim.results.summaries.seams import seams_outcome
 from weldsim.results.summaries.sections import section_frame
 from weldsim.results.summaries.weld import buckling_summary, step_summary, weld_summary, zones_summary
 from weldsim.results.summaries.weld_datasets import last_converged_datasets, step_datasets
@@ -46,6 +47,7 @@ class WeldInputs:
     hardness: Callable[[Snapshot, Summary], Outcome]  # of the last step and the summaries of all
     preheat: Callable[[Summary, Runtime], Stage[None]]  # of the summaries of all steps, which rank 0 brings
     gauged: Callable[[Snapshot], Outcome]  # the case's `[measures]` that are taken after a step
+    seams: Callable[[], Outcome]
 
     @classmethod
     def of(cls, case: Definition, process: Process) -> "WeldInputs":
@@ -56,7 +58,8 @@ class WeldInputs:
         preheat = partial(least_preheat, case)
         gauged = partial(measures_outcome, case, process)
         axes = joint_of(case).measures
-        return cls(process, axes, case.material, case.lines, warnings, passes, hardness, preheat, gauged)
+        seams = partial(seams_outcome, case, process.mesher)
+        return cls(process, axes, case.material, case.lines, warnings, passes, hardness, preheat, gauged, seams)
 
 
 def weld(inputs: WeldInputs, runtime: Runtime) -> Stage[NodalStress | None]:
@@ -71,6 +74,7 @@ def weld(inputs: WeldInputs, runtime: Runtime) -> Stage[NodalStress | None]:
         yield from inputs.preheat(checkpointer.recall("steps") or {}, runtime)
         return None
     checkpointer.pause()
+    yield runtime.outcome(inputs.seams)
     steps = checkpointer.recall("steps") or {}
     records = checkpointer.recall("passes") or {}
     slides = checkpointer.recall("slides") or {}
