@@ -56,6 +56,7 @@ class Domain:
             whole and bool(whole.elements[0, 0] == whole.elements[slices - 1, 4])
         )
         self.groups: dict[str, Array] = {}  # which nodes of each element are in each named group
+        self.bending: Array | None = None  # which tetrahedra have a linear pressure, in place of a constant one
         order = _CORNER_ORDER[kind]
         elements = whole.elements[:, order] if whole else np.empty((0, len(order)))
         points = whole.points[: elements.max() + 1] if whole else np.empty((0, 3))

@@ -15,7 +15,8 @@ class MixedSolidOperator(SolidOperator):
 
     Plastic flow keeps the volume. With a pressure at every point, that is more constraints than the displacements can
     meet, and the pressure swings without bound. So the volumetric strain and the pressure are both projected on the
-    pressure's functions (Hughes, Int. J. Numer. Methods Eng. 15, 1980).
+    pressure's functions (Hughes, Int. J. Numer. Methods Eng. 15, 1980). The tetrahedra that the domain marks as
+    `bending` keep a linear pressure.
     """
 
     def __init__(self, domain: Domain) -> None:
@@ -29,8 +30,12 @@ class MixedSolidOperator(SolidOperator):
         gram = terms.transpose(0, 2, 1) @ (self._volumes[..., None] * terms)
         self._orthonormal = np.linalg.inv(np.linalg.cholesky(gram)).transpose(0, 2, 1)
         self._linear = terms @ self._orthonormal  # its first function is the constant
-        self._pressures = np.ascontiguousarray(self._linear[..., : 4 if hexahedra else 1])
-        self._four_modes = self._pressures if hexahedra else self._linear * [1, 0, 0, 0]
+        self._is_linear = np.full(len(self.weights), hexahedra) if domain.bending is None else domain.bending
+        modes = self._is_linear[:, None] | (np.arange(4) == 0)
+        self._four_modes = self._linear * modes[:, None]
+        count = 4 if self._is_linear.any() else 1
+        self._pressures = np.ascontiguousarray(self._four_modes[..., :count])
+        self._absent = np.eye(count) * ~modes[:, None, :count]  # keeps the matrix of moduli definite
 
     def strain(self, displacement: Array) -> Array:
         """Collective: return the strain, of shape (elements, points, 6), with its volumetric part projected."""
@@ -47,7 +52,7 @@ class MixedSolidOperator(SolidOperator):
         deviatoric = tangent.copy()
         deviatoric[..., 0] -= bulk
         moduli = self._pressures.transpose(0, 2, 1) @ ((self._volumes * bulk)[..., None] * self._pressures)
-        return deviatoric, (self.weights[..., None] * self._pressures) @ np.linalg.cholesky(moduli)
+        return deviatoric, (self.weights[..., None] * self._pressures) @ np.linalg.cholesky(moduli + self._absent)
 
     def fitted(self, at_points: Array, reference: Array) -> Array:
         """Return each element's projection on linear functions, which keeps its mean and its moments, at `reference`.
@@ -72,6 +77,7 @@ class MixedSolidOperator(SolidOperator):
         if self.domain.kind is not HEXAHEDRON:
             present = (self.weights[:, 0] > 0) & counted
             gradients = patch_gradients(self.domain, self._centres, stress[..., :3].mean(axis=(1, 2)), present)
+            gradients[self._is_linear] = 0
             stress = stress + self._linear_terms(self.reference)[..., 1:] @ gradients[..., None] * (np.arange(6) < 3)
         return self.recover(stress, counted)
 

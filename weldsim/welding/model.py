@@ -13,9 +13,11 @@ from weldsim.core.parallel import MPI
 from weldsim.core.ranks import on_root
 from weldsim.fem.domain import Domain
 from weldsim.mesh.solid_mesh import SolidMesh
+from weldsim.mesh.tetrahedra import TETRAHEDRON
+from weldsim.welding.bending import bending_elements
 from weldsim.welding.meshers.layout import Mesher, WeldMesh
 from weldsim.welding.process import ModelChange, Process, Weld
-from weldsim.welding.tacks import tack_elements
+from weldsim.welding.tacks import laying_steps, tack_elements
 from weldsim.welding.thermal.activation import ElementActivation
 from weldsim.welding.thermal.source_load import SourceLoad
 from weldsim.welding.thermal.torch import Torch
@@ -51,6 +53,13 @@ class Model:
         self.whole_life = life = activation_of(built, process) if built else None
         self.life = ElementActivation(*map(domain.scatter, astuple(life) if life else [None] * 6))
         self._mark_groups(process)
+        if domain.kind is TETRAHEDRON:
+            bending = (
+                bending_elements(built.mesh, laying_steps(built, process) >= 0, process.torches.values())
+                if built
+                else None
+            )
+            domain.bending = domain.scatter(bending)
 
     def _mark_groups(self, process: Process) -> None:
         """Collective: tell the domain which nodes are in each group that a clamp, a backing bar or a load names."""
