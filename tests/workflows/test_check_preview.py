@@ -165,6 +165,7 @@ def test_the_preview_of_a_handbook_case_loads_no_mesher_and_no_solver(handbook, 
     assert "centre crack" in items_in(tmp_path / "case.preview.html")
 
 
+@pytest.mark.verify
 def test_one_rank_speaks_and_writes(handbook):
     done = launch("check", handbook, ranks=2, timeout=60)
     assert done.returncode == 0, done.stderr

@@ -59,8 +59,8 @@ def test_a_shipped_joint_is_accepted(name):
     assert weldsim.load_case(CASES / f"{name}.toml").to_dict()["steps"]
 
 
-def test_check_echoes_the_case_with_units_and_estimates_its_size():
-    done = launch("check", CASES / "cts_weld.toml", "--set", "steps.weld.speed=24 cm/min", "--no-preview")
+def test_check_echoes_the_case_with_units_and_estimates_its_size(tmp_path):
+    done = launch("check", CASES / "cts_weld.toml", "--set", "steps.weld.speed=24 cm/min", "-o", tmp_path / "p.html")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert done.returncode == 0
     assert {"steps[0].speed 4 mm/s", "load.force 5200 N", "material.melting.latent_heat 300000 J/kg"} <= set(lines)

@@ -32,6 +32,11 @@ _SLICED_MEMORY = 2.5  # times as much on a mesh of slices, whose coarse level is
 
 def preview(case: Case) -> str:
     """Return the text of `weldsim check`: every key, what each file gave, the warnings, and the size of the job."""
+    return "\n".join(preview_parts(case))
+
+
+def preview_parts(case: Case) -> tuple[str, str]:
+    """Return that text as two parts: the echo with its warnings, and the size of the job with the verdict."""
     _require_records(case)
     lines = list(echo(case._definition))
     width = max(len(key) for key, _ in lines)
@@ -41,7 +46,8 @@ def preview(case: Case) -> str:
     notes += tuple(softening_notes(case._definition))
     echoed += [f"Note: {note}" for note in notes]
     echoed += [f"Warning: {warning}" for warning in (*case._accounts.warnings(), *input_warnings(case._definition))]
-    return "\n".join([*echoed, *_sizes(case._definition, make_plan(case._definition)), f"{case._source} is accepted."])
+    closing = [*_sizes(case._definition, make_plan(case._definition)), f"{case._source} is accepted."]
+    return "\n".join(echoed), "\n".join(closing)
 
 
 def _require_records(case: Case) -> None:

@@ -7,7 +7,7 @@ from weldsim.case import loader
 from weldsim.case.build.plan import make_plan
 from weldsim.case.draft import draft_of
 from weldsim.case.loader import Case
-from weldsim.case.preview import preview
+from weldsim.case.preview import preview_parts
 from weldsim.case.schema.definition import FORMAT, Definition
 from weldsim.case.schema.seams import Seam
 from weldsim.case.seam_list import FoundSeam, found_seams, seam_lines, starter_case, step_file_of
@@ -28,24 +28,24 @@ def check(path: Path, settings: Iterable[str] | None, page: Path | None) -> None
         return
     try:
         case = loader.load_with_settings(path, settings)
-        echo, _, verdict = checked(case).rpartition("\n")
+        echo, closing = checked(case)
     except CaseError as refusal:
         for line in _listed_and_drawn(draft_of(path, settings), path, page, str(refusal)):
             print(line, flush=True)
         raise
-    print(echo, *_listed_and_drawn(case._definition, path, page), verdict, sep="\n")
+    print(echo, *_listed_and_drawn(case._definition, path, page), closing, sep="\n")
 
 
-def checked(case: Case) -> str:
-    """Return the echo of a case, or raise a CaseError if a run would refuse one of its heat sources."""
-    text = preview(case)
+def checked(case: Case) -> tuple[str, str]:
+    """Return a case's echo and its size, or raise a CaseError if a run would refuse one of its heat sources."""
+    parts = preview_parts(case)
     process = make_plan(case._definition).process
     if process and process.torches and process.mesher.least_elements() <= MOST_MESHED:
         from weldsim.welding.models import require_sound_sources  # which starts MPI, as no case without a torch needs
 
         with naming(case._source):
             require_sound_sources(process)
-    return text
+    return parts
 
 
 def _found(path: Path, seams: Mapping[str, Seam]) -> list[FoundSeam]:
