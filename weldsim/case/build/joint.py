@@ -7,6 +7,7 @@ import numpy as np
 
 from weldsim.case.joints.absent import AbsentJoint
 from weldsim.case.joints.base import Joint
+from weldsim.case.joints.seamed import SeamedPart
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.process import ChangeClamps, Place, ProofLoad
 from weldsim.core.arrays import Array
@@ -25,7 +26,7 @@ def joint_of(case: Definition) -> Joint:
         return AbsentJoint()
     build: Callable[..., Joint] = joint_type(case.geometry.kind)
     joint = build(case.geometry)
-    return joint.with_seams(case.seams, case._laid_beads) if case.seams else joint
+    return SeamedPart(joint.imported, case.seams, case._laid_beads) if case.seams and joint.imported else joint
 
 
 def part_of(case: Definition) -> Body:

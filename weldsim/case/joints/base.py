@@ -11,7 +11,7 @@ from weldsim.case.checks.messages import ErrorMessage, RefusalError
 from weldsim.case.formulas.base import CrackFormulas
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
-from weldsim.case.schema.seams import Seam as SeamSection
+from weldsim.case.schema.geometry import Imported
 from weldsim.case.schema.spots import Spot
 from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
@@ -92,6 +92,11 @@ class Joint:
     # The shape
 
     @property
+    def imported(self) -> Imported | None:
+        """Its `[geometry]`, if it is read from a file."""
+        return None
+
+    @property
     def bounds(self) -> Array | None:
         """The least and the greatest x, y and z, (2, 3), without any reinforcement. None if only a mesh shows them."""
         return None
@@ -155,13 +160,6 @@ class Joint:
     def roots(self) -> list[Array]:
         """The lines where their roots meet a free or an unfused face of the parent metal, in the same form."""
         return []
-
-    def with_seams(self, seams: Mapping[str, SeamSection], laid: Sequence[Bead]) -> "Joint":
-        """Return the joint with the fillets of `[seams]`, or as it is if it takes none.
-
-        A stored run brings the beads that were `laid`, and then needs no CAD for them.
-        """
-        return self
 
     @property
     def seams(self) -> Sequence[Seam]:

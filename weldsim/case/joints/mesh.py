@@ -1,6 +1,6 @@
 """The user's own part, from a mesh or a STEP file. Its shape is known only once that is read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -12,8 +12,6 @@ from weldsim.case.joints.base import Joint, LoadKeys, MeshRequest
 from weldsim.case.readers.text import located, read_text
 from weldsim.case.readers.units import convert
 from weldsim.case.schema.geometry import Imported
-from weldsim.case.schema.seams import Seam
-from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.importers.keywords import LARGEST_DECK
@@ -35,10 +33,9 @@ class ImportedPart(Joint):
         super().__init__(given.kind)
         self._given = given
 
-    def with_seams(self, seams: Mapping[str, Seam], laid: Sequence[Bead]) -> Joint:
-        from weldsim.case.joints.seamed import SeamedPart  # which is built on this class
-
-        return SeamedPart(self._given, seams, laid)
+    @property
+    def imported(self) -> Imported:
+        return self._given
 
     def mesher(self, request: MeshRequest) -> ImportedMesher:
         spots = []

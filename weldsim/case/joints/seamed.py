@@ -49,6 +49,7 @@ class SeamedPart(ImportedPart):
     """The solids of a STEP file, with fillets where they meet."""
 
     def __init__(self, geometry: Imported, seams: Mapping[str, given.Seam], laid: Sequence[Bead] = ()) -> None:
+        """Take two sections of a case. A stored run brings the beads that were `laid`, and needs no CAD for them."""
         super().__init__(geometry)
         self._path = Path(geometry.file)
         self._requests = requests_of(seams)
