@@ -57,6 +57,7 @@ studies: install
 	$(BIN)/python studies/macrograph.py
 	$(BIN)/python studies/hardness.py
 	$(BIN)/python studies/soft_zone.py
+	$(BIN)/python studies/toe_life_order.py
 
 # ONLY names the cases to draw. RUNS is a folder of finished runs, each under its case's name, which are not solved again.
 gallery: install

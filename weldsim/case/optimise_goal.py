@@ -91,7 +91,7 @@ class Score:
     """How well one run meets a goal."""
 
     cost: float  # the objective, or minus one that is to be greatest
-    excesses: tuple[float, ...] = ()  # of each bound
+    excesses: tuple[float, ...] = ()  # of each of the goal's constraints
 
     @property
     def meets_limits(self) -> bool:
@@ -135,6 +135,11 @@ class Goal:
         return "maximise" if self.maximises else "minimise"
 
     @property
+    def constraints(self) -> list[Bound]:
+        """The bounds that may stand in the objective's way. One on the side that it moves away from cannot."""
+        return [each for each in self.bounds if each.quantity != self.objective or each.upper == self.maximises]
+
+    @property
     def quantities(self) -> dict[Quantity, str]:
         """Every value that the goal reads, the objective first, with the key of the case that names it."""
         found = {self.objective: f"optimise.{self.sense}"}
@@ -148,7 +153,8 @@ class Goal:
         values = {each: value for each, value in found.items() if value is not None}
         if len(values) < len(found):
             return None
-        excesses = (each.excess(values[each.quantity] + (offsets or {}).get(each.quantity, 0)) for each in self.bounds)
+        moved = {each: value + (offsets or {}).get(each, 0) for each, value in values.items()}
+        excesses = (each.excess(moved[each.quantity]) for each in self.constraints)
         return Score(-values[self.objective] if self.maximises else values[self.objective], tuple(excesses))
 
 

@@ -79,7 +79,7 @@ def _update(table: MutableMapping[str, Any], wanted: Mapping[str, Any], depth: i
     trailing = list(takewhile(lambda item: item[0] is None, reversed(body)))
     del body[len(body) - len(trailing) :]
     for key, value in wanted.items():
-        old = table.get(key)
+        old: Any = table.get(key)
         if key in table and (old.unwrap() if hasattr(old, "unwrap") else old) == value:
             continue
         is_section = depth == 0 or parent in _NAMED

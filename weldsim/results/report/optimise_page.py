@@ -90,8 +90,8 @@ def _answers(goal: Goal, gain: Gain, found: Mapping[str, Any], given: Trial, bes
     if best is not given:
         share = found["gain_percent"]
         yield "Gain", value_text(gain.amount, gain.unit), "" if share is None else f"{share:.3g} % of the given value"
-        error = "not estimated" if gain.error is None else plus_minus(gain.error, gain.unit)
-        yield "Numerical error", error, "of the gain"
+        stated = "not estimated" if gain.error is None else plus_minus(gain.error, gain.unit)
+        yield "Numerical error", stated, "of the gain"
 
 
 def _levels(case: Definition, goal: Goal, found: Mapping[str, Any], gain: Gain, given: Trial, best: Trial) -> Table:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -86,7 +87,8 @@ def part_pictures(
         raster = Raster.of(triangles, frames[at], 800)
         axes = _canvas(raster, raster.image(np.array([_PARENT, _FILLER])[groups], groups), margin=0.13)
         _annotate(axes, raster, [each for each, own in zip(arrows, shown, strict=True) if own], clamps)
-        title = "From above" if _EYES[at][2] > 0 else "From below"
+        x, y, z = _EYES[at]
+        title = f"From {'above' if z > 0 else 'below'}, at {'+' if x > 0 else '−'}x and {'+' if y > 0 else '−'}y"
         yield Drawing(title, "", axes.figure).picture()  # type: ignore[arg-type]
         if not waiting.any():
             break
@@ -149,19 +151,21 @@ def _annotate(axes: Axes, raster: Raster, arrows: Sequence[_Arrow], clamps: Mapp
     corner = np.array([axes.get_xlim()[0], axes.get_ylim()[0]]) + 1.4 * unit
     for name, way in zip("xyz", across, strict=True):
         axes.plot(*np.transpose([corner, corner + unit * way]), color="#444444", lw=0.8)
-        axes.text(*(corner + unit * way * (1 + 0.25 / np.linalg.norm(way))), name, ha="center", va="center", size=8)
+        x, y = corner + unit * way * (1 + 0.25 / np.linalg.norm(way))
+        axes.text(x, y, name, ha="center", va="center", size=8)
     taken.append(corner)
 
     def label(text: str, point: Array, away: Array, colour: str, box: str) -> None:
         turns = np.arctan2(away[1], away[0]) + np.radians([0, 45, -45, 90, -90, 135, -135])
-        places = np.concatenate([point + far * unit * np.c_[np.cos(turns), np.sin(turns)] for far in (1, 1.7)])
+        reach = 0.14 * unit * (len(text.partition("\n")[0]) - 1)  # to each side, beyond that of one letter
+        ring = np.c_[(unit + reach) * np.cos(turns), unit * np.sin(turns)]
+        places = point + np.concatenate([ring, 1.7 * ring])
         room = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
         place = places[np.minimum(room, 0.95 * unit).argmax()]
-        reach = 0.13 * unit * (len(text.partition("\n")[0]) - 1)
         taken.extend(place + np.outer([-reach, 0, reach], [1, 0]))
         style = {"boxstyle": box, "fc": "white", "ec": colour}
         line = {"arrowstyle": "-", "color": colour, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
-        words = {
+        words: dict[str, Any] = {
             "ha": "center",
             "va": "center",
             "color": colour,
@@ -173,8 +177,7 @@ def _annotate(axes: Axes, raster: Raster, arrows: Sequence[_Arrow], clamps: Mapp
     for arrow in arrows:
         flat = arrow.points @ across
         clear = raster.shows(arrow.points)
-        axes.plot(*flat.T, color=_ARROW, lw=1, ls=(0, (2, 2)))
-        axes.plot(*np.where(clear[:, None], flat, np.nan).T, color=_ARROW, lw=2.2, solid_capstyle="butt")
+        _line(axes, raster, arrow.points, _ARROW, 2.2)
         axes.plot(*flat[0], "o", color=_ARROW, ms=6)
         is_curved = np.linalg.norm(flat[-1] - flat[0]) < 0.9 * np.linalg.norm(np.diff(flat, axis=0), axis=1).sum()
         for at in range(_SAMPLES - 1, 0, -5 if is_curved else -_SAMPLES // 2):
@@ -185,10 +188,19 @@ def _annotate(axes: Axes, raster: Raster, arrows: Sequence[_Arrow], clamps: Mapp
         label(text, flat[0], flat[0] - flat[1], _ARROW, "circle,pad=0.25" if len(text) < 3 else "round,pad=0.25")
     middle = np.array([np.mean(axes.get_xlim()), np.mean(axes.get_ylim())])
     for name, box in clamps.items():
-        corners = np.array(list(product(*box.T))) @ across
-        for one, other in ((one, one | bit) for one in range(8) for bit in (1, 2, 4) if not one & bit):
-            axes.plot(*corners[[one, other]].T, color=_CLAMP, lw=0.9, marker=".", ms=2)
-        label(name, corners.mean(axis=0), corners.mean(axis=0) - middle, _CLAMP, "square,pad=0.2")
+        corners = list(dict.fromkeys(product(*box.T)))
+        for one, other in combinations(corners, 2):
+            if np.not_equal(one, other).sum() == 1:
+                _line(axes, raster, np.linspace(one, other, _SAMPLES), _CLAMP, 1.4)
+        centre = box.mean(axis=0) @ across
+        label(name, centre, centre - middle, _CLAMP, "square,pad=0.2")
+
+
+def _line(axes: Axes, raster: Raster, points: Array, colour: str, width: float) -> None:
+    """Draw a line through points, (n, 3), which is dashed where the part hides it."""
+    flat = points @ raster.frame[:2].T
+    axes.plot(*flat.T, color=colour, lw=0.45 * width, ls=(0, (3, 3)))
+    axes.plot(*np.where(raster.shows(points)[:, None], flat, np.nan).T, color=colour, lw=width, solid_capstyle="butt")
 
 
 def _sections(mesh: SolidMesh, laid: Array, tracks: Sequence[_Track], seams: list[list[int]]) -> Iterator[Picture]:

@@ -91,5 +91,6 @@ class Raster:
                 slope = np.abs(normals[..., 1 - axis]) / np.maximum(normals[..., 2], 0.05)
                 steps = np.abs(depth - np.roll(depth, 1, axis)) > self.pixel * (2 + 2 * slope)
                 is_edge |= ~is_empty & (steps | ((normals * np.roll(normals, 1, axis)).sum(axis=2) < _CREASE))
+            np.moveaxis(is_edge, axis, 0)[0] = False  # whose neighbour has come round from the far side
             image[is_edge] = 0.2
         return image

@@ -97,7 +97,7 @@ def _instruction(step: process.Step) -> str:
     if isinstance(step, process.Cool):
         ends = [f"for {step.duration:g} s"] if step.duration else []
         ends += [] if step.until is None else [f"until the hottest point is down to {step.until:g} °C"]
-        return f"Let it cool {', or '.join(ends) or 'to room temperature'}."
+        return f"Let it cool {', or '.join(ends) or 'to room temperature'}{', whichever is sooner' * (len(ends) > 1)}."
     if isinstance(step, process.Preheat):
         return f"Preheat the whole part to {step.temperature:g} °C."
     if isinstance(step, process.Furnace):

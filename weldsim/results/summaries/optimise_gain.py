@@ -42,7 +42,7 @@ def value_text(value: float | None, unit: str = "") -> str:
     """Return a value with its unit, or words for one that is infinite or missing."""
     if value is None or isinf(value):
         return "no value" if value is None else "infinite" if value > 0 else "minus infinity"
-    return figure(value) + (unit if unit in ("", "°") else f" {unit}")
+    return figure(float(f"{value:.4g}")) + (unit if unit in ("", "°") else f" {unit}")
 
 
 def error_factor(ratio: float) -> float:
@@ -94,6 +94,8 @@ class Gain:
             return f"No candidate beat the given way when confirmed. {key} stays at {best}."
         change = f"{key} goes from {given} to {best}."
         if self.status == "nearer_limits":
+            is_small = self.error is not None and abs(self.amount or 0) <= self.error
+            change += " That change is smaller than the numerical error." * is_small
             return f"{change} This way is chosen as it does better by the limits, which the given way breaks."
         if self.amount is None:
             return f"{change} The gain is not confirmed, as the given way has no value at the case's own settings."

@@ -176,7 +176,7 @@ def _summary(
         "refused": len(runs.refused),
         "effects": effects(space, names, known),
     }
-    warnings = [*gain.warnings(trials), *notes, *joint_of(definition).refinement_warnings()]
+    warnings = [*gain.warnings(trials), *notes, *case._accounts.warnings(), *joint_of(definition).refinement_warnings()]
     if len(set(known.values())) == 1 < len(known) == len(values):
         warnings.append(f"Every candidate has the same {goal.objective.text}: it does not feel what is varied.")
     if runs.refused:

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import isfinite
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from weldsim.case.loader import Case, load_case
 from weldsim.case.optimise_goal import Goal, Quantity, Score
 from weldsim.core.errors import CaseError, SolveError
-from weldsim.core.progress import log
+from weldsim.core.progress import log, spoken
 from weldsim.results.summaries.optimise_gain import unit_of, value_text
 from weldsim.results.summaries.optimise_trials import Run, Trial, beats, best_of
 from weldsim.workflows.studies.candidates import Candidate, Space
@@ -69,7 +70,7 @@ class Runs:
             objective = self._goal.objective
             leader = self.trials[leaders[0]]
             value = value_text(leader.value(objective, "screen"), unit_of(objective.key))
-            log.info(f"After {len(self.trials)} runs the best is {value}, of candidate {leader.number}")
+            log.info(f"{self._progress()}. The best so far is {value}, of candidate {leader.number}")
         elif is_opening:
             reason = self.trials[candidates[0]].failure(self._goal, "screen")
             raise SolveError(f"None of the first {len(candidates)} candidates has a result. The given one: {reason}")
@@ -105,14 +106,23 @@ class Runs:
         self._solve([(each, "screen") for each in candidates[:count]])
         self._require_keys()
         # A coarse mesh shifts every candidate's value much alike, so a limit is judged with the given one's shift.
-        shifts = bool(self._goal.bounds) and self._fidelity.screen != self._fidelity.own
-        shifts = shifts and any(each.quantity != self._goal.objective for each in self._goal.bounds)
+        shifts = bool(self._goal.constraints) and self._fidelity.screen != self._fidelity.own
         self._solve([(candidates[0], "own")] * shifts + [(each, "screen") for each in candidates[count:]])
         self._require_keys()
-        for quantity in (each.quantity for each in self._goal.bounds if shifts):
+        for quantity in (each.quantity for each in self._goal.constraints if shifts):
             own, screened = (self.trials[candidates[0]].value(quantity, stage) for stage in ("own", "screen"))
             if own is not None and screened is not None and isfinite(own - screened):
                 self._offsets[quantity] = own - screened
+
+    def _progress(self) -> str:
+        """Return how far the search has come, and about how long its other runs will take."""
+        given = self._case._definition.optimise
+        assert given is not None
+        done = len(self.trials)
+        most = done if self._space.is_within(given.runs) else given.runs
+        each = median(trial.runs["screen"].seconds for trial in self.trials.values())
+        left = (most - done) * each / min(given.batch, self._farm.workers)
+        return f"Searched {done} of {most}" + (f", about {spoken(left)} left" if left else "")
 
     def _require_keys(self) -> None:
         """Raise a CaseError if the goal has a key that names no number in the first summary."""

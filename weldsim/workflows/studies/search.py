@@ -136,7 +136,7 @@ def _promising(
         for limit in limits:
             merit += limit.log_chance_below(0)
         # Rounding keeps the last digits of a sum, which differ between processors, from deciding a tie.
-        for at in np.argsort(-merit.round(6), kind="stable"):
+        for at in np.argsort(-merit.round(6), kind="stable").tolist():
             if waiting[at]:
                 waiting[at] = False
                 if usable(pool[at]):
@@ -171,7 +171,8 @@ class _Model:
         self._targets = list((values - self._middle) / self._spread)
         self._points = np.hstack(groups)
         sizes = [group.shape[1] for group in groups]
-        scales = np.exp(-random.uniform(*np.log(_WEIGHTS), (_TRIALS, len(groups))) / 2)
+        least, most = np.log(_WEIGHTS)
+        scales = np.exp(-random.uniform(least, most, (_TRIALS, len(groups))) / 2)
         fits = [self._fitted(Matern(np.repeat(each, sizes), nu=2.5)) for each in scales]
         variances = np.array([max(fit.alpha_ @ fit.y_train_ / len(values), 1e-6) for fit in fits])
         # The likelihood, with each one's variance at its likeliest.

@@ -41,7 +41,7 @@ def effects(space: Space, names: list[str], values: dict[Candidate, float]) -> l
     if len(columns) < 2:
         return []
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # two choices that always go together end the selection early
+        warnings.filterwarnings("ignore", "Orthogonal matching pursuit ended")  # as two choices always go together
         regression = OrthogonalMatchingPursuitCV(max_iter=min(_MOST_EFFECTS, len(columns)), cv=4)
         mixed = np.random.default_rng(0).permutation(len(values))  # the later runs of a search are alike
         regression.fit(np.array(list(columns.values()), float).T[mixed], np.array(list(values.values()))[mixed])
