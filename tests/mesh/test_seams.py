@@ -289,3 +289,13 @@ def test_a_seam_that_cannot_be_laid_is_refused_with_its_key_and_the_fix(tmp_path
 
 def test_a_fillet_may_be_as_high_as_a_lapped_plate(tmp_path):
     assert Laid(tmp_path, LAP, {"a": seam([20, 30, 4])}).volume("a") == pytest.approx(320)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_ring_is_trimmed_to_its_tube_inside_or_out(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    radius, wall, leg = random.uniform([7, 1.5, 2], [11, 3, 3])
+    side = (-1) ** seed
+    at = radius - wall * (side < 0)
+    laid = Laid(tmp_path, tube_on_plate(radius, wall), {"a": seam([at, 0, 6], leg=leg)}, mesh={"refinement": 0.6})
+    assert laid.volume("a") == pytest.approx(np.pi * (at + side * leg / 3) * leg**2, rel=0.005)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 from typing import Any
 
 import numpy as np
 
 from weldsim.core.arrays import Array
 from weldsim.mesh.geometry.part import Zone
+from weldsim.mesh.importers.step_solids import TOUCHING
 from weldsim.mesh.seams.faces import unit
 from weldsim.mesh.seams.roots import Root, Stretch, is_smooth, meet
 from weldsim.mesh.seams.seam import Seam
@@ -49,7 +50,10 @@ def draw_beads(gmsh: Any, seams: Sequence[Seam], plates: Sequence[int], tacks: S
 def _parted(stitch: Root, tacks: Sequence[Zone], leg: float) -> list[Stretch]:
     """Return the stretches of a stitch, cut at the ends of tacks, and in two where one turns by over half a circle."""
     found = []
-    for stretch in stitch.merged().stretches:
+    stitch = stitch.merged()
+    if stitch.closed and len(stitch.stretches) == 1:  # an end on the line where a tube's face closes is hard to trim
+        stitch = stitch.between(0.11 * stitch.length, 1.11 * stitch.length).merged()
+    for stretch in stitch.stretches:
         turn = np.arccos((stretch.tangents[1:] * stretch.tangents[:-1]).sum(axis=1).clip(-1, 1)).sum()
         cuts = [0, stretch.length]
         if turn > 1.1 * np.pi:  # and not in the middle, where the CAD's own faces may end
@@ -101,10 +105,12 @@ def _bead(gmsh: Any, stretch: Stretch, outline: Array, corners: list[_Corner], p
     """
     occ = gmsh.model.occ
     middle = stretch.at(np.array([0.47 * stretch.length]))
-    for depth in (0,) if stretch.flat else _SUNK:
+    if stretch.flat:
+        return _trimmed(gmsh, stretch, outline, outline.mean(axis=0), corners, plates)
+    for depth, tolerance in product(_SUNK, (TOUCHING, 0)):
+        gmsh.option.setNumber("Geometry.ToleranceBoolean", tolerance)
         tags = _trimmed(gmsh, stretch, _sunk(outline, depth), outline.mean(axis=0), corners, plates)
-        if stretch.flat:
-            return tags
+        gmsh.option.setNumber("Geometry.ToleranceBoolean", TOUCHING)
         occ.synchronize()
         shares = [outline.mean(axis=0), (outline[outline[:, 1] < 1e-9, 0].sum() / 2, -depth / 2)]
         inner, buried = middle.points + np.array(shares) @ middle.legs[0]

@@ -10,6 +10,7 @@ from weldsim.core.arrays import Array
 from weldsim.mesh.seams.faces import unit
 
 MEETING = 0.05  # between the ends of two stretches that join
+_SAMPLES = 33  # at least, along stretches that are merged
 _SMOOTH = np.cos(np.radians(10))  # of the largest kink that is no corner
 
 
@@ -125,7 +126,7 @@ class Root:
                 own, more = ((one.points, one.tangents, one.legs) for one in (last, each))
                 points, tangents, legs = (np.concatenate([a, b[1:]]) for a, b in zip(own, more, strict=True))
                 joined = replace(last, points=points, tangents=tangents, legs=legs, gap=max(last.gap, each.gap))
-                found[-1] = joined.at(np.linspace(0, joined.length, max(len(last.points), len(each.points))))
+                found[-1] = joined.at(np.linspace(0, joined.length, max(len(last.points), len(each.points), _SAMPLES)))
             else:
                 found.append(each)
         return Root(tuple(found))

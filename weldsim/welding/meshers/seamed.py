@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ _FINE = 0.8  # legs from the middle of a fillet, within which the elements have 
 _LONGER = 2.5  # element along parallel seams, over its size across them
 _NARROWER = 0.85  # that size, over the size of an even element
 _PARALLEL = np.cos(np.radians(10))
+_LEAST_FUSED = 0.7  # of the area that the legs of a seam should cover
 _WIDEST = 5  # element, in mean wall thicknesses
 
 
@@ -66,26 +68,30 @@ class Seaming:
 
     @property
     def elongation(self) -> Array:
-        """The matrix, (3, 3), that lengthens the elements along parallel seams. The stress is steep only across them."""
+        """The matrix, (3, 3), that lengthens the elements along parallel seams. Stress is steep only across them."""
         return np.eye(3) + (_LONGER - 1) * np.outer(self._direction, self._direction)
 
     def element_size(self) -> Callable[[float, float, float], float]:
         """Return the element size at x, y and z, at a refinement of 1."""
-        from scipy.spatial import KDTree  # slow to load
-
-        narrower = _NARROWER if self._direction.any() else 1
-        trees: dict[tuple[float, float], list[Array]] = {}
+        parallel = self._direction.any()
+        chords = []
         for seam, size in zip(self.seams, self.sizes, strict=True):
             for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
-                sampled = stretch.at(np.linspace(0, stretch.length, 2 + int(2 * stretch.length / size)))
-                key = (size * narrower, round(_FINE * seam.leg, 1))
-                trees.setdefault(key, []).append(sampled.points + sampled.legs.sum(axis=1) / 4)
-        zones = [(size, radius, KDTree(np.vstack(points))) for (size, radius), points in trees.items()]
-        widest = max(_WIDEST * assembly_of(self.path, self.requests).wall / (_LONGER**0.5 if self._direction.any() else 1), *self.sizes)
+                sampled = stretch.at(np.linspace(0, stretch.length, 2 if stretch.flat else len(stretch.points)))
+                middles = sampled.points + sampled.legs.sum(axis=1) / 4
+                least = size * (_NARROWER if parallel else 1)
+                chords += [(*start, *end, least, _FINE * seam.leg) for start, end in pairwise(middles)]
+        starts, ends, (sizes,), (radii,) = np.split(np.transpose(chords), [3, 6, 7])
+        spans = ends - starts
+        squares = (spans**2).sum(axis=0)
+        wall = assembly_of(self.path, self.requests).wall
+        widest = max(_WIDEST * wall / (_LONGER**0.5 if parallel else 1), *self.sizes)
 
         def size_at(x: float, y: float, z: float) -> float:
-            grown = (size + _GROWTH * max(tree.query((x, y, z))[0] - radius, 0) for size, radius, tree in zones)
-            return float(min(widest, *grown))
+            arms = np.array([[x], [y], [z]]) - starts
+            arms -= spans * np.minimum(np.maximum((arms * spans).sum(axis=0) / squares, 0), 1)
+            beyond = np.maximum(np.sqrt((arms**2).sum(axis=0)) - radii, 0)
+            return min(widest, float((sizes + _GROWTH * beyond).min()))
 
         return size_at
 
@@ -108,6 +114,8 @@ class Seaming:
             for name in bead.names:
                 regions[name] = regions.get(name, False) | (numbers == number)
         solids, bodies = _solids(built)
+        for seam in self.seams:
+            _require_fused(seam, built, regions[seam.name.lower()], solids, bodies)
         pairs = self._unfused_pairs(built, solids, bodies, account)
         mesh, rows = opened(built.mesh, solids, pairs)
         if touching:
@@ -144,6 +152,25 @@ class Seaming:
                 account.read(f"the faces between {both}", "as unfused, so that only the fillets join them")
                 pairs.add((one, other))
         return pairs
+
+
+def _require_fused(seam: Seam, built: WeldMesh, filler: Array, solids: Array, bodies: Array) -> None:
+    """Raise a ValueError unless a seam's filler shares faces with each of its plates. OpenCASCADE may fail to."""
+    mesh = built.mesh
+    behind = mesh.neighbours()
+    elements, sides = np.nonzero(filler[:, None] & (behind >= 0))
+    first, second, third = mesh.corners[elements[:, None], mesh.kind.facet_corners[sides]].transpose(1, 0, 2)
+    areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
+    wanted = np.zeros(len(bodies))
+    for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
+        between_corners = max(stretch.length - 2 * seam.leg, 0)
+        np.add.at(wanted, bodies[list(stretch.solids)], between_corners * (seam.leg - np.array([0, stretch.gap])))
+    for body in np.flatnonzero(wanted):
+        if areas[solids[behind[elements, sides]] == body].sum() < _LEAST_FUSED * wanted[body]:
+            raise ValueError(
+                f"has too little of seam {seam.name} joined to solid_{body + 1}; change its leg a little, or give it "
+                "a start and an end"
+            )
 
 
 def _solids(built: WeldMesh) -> tuple[Array, Array]:
