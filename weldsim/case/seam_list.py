@@ -1,18 +1,18 @@
 """Every seam that a STEP file could have, as lines to paste into a case. Lengths are in mm."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from weldsim.case.build.joint import joint_of
 from weldsim.case.joints.seamed import requests_of
 from weldsim.case.schema import seams as given
 from weldsim.case.schema.definition import Definition
-from weldsim.case.schema.geometry import Imported
 from weldsim.core.arrays import Array
+from weldsim.mesh.drawing.assembly import solid_names
 from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.seams.laying import WIDEST_GAP, Assembly, assembly_of, bridged_gap
 from weldsim.mesh.seams.roots import Root
@@ -27,7 +27,6 @@ _SHARES = (0.5, 0.4, 0.6, 0.25, 0.75, 0.13, 0.87)  # along a root, at which its 
 _CLEAR = 2  # from any other root, beyond which a point is as good as any
 _ON = 0.1  # from a root, within which a seam is on it
 _REACH = 5  # from a root, within which a refused seam is taken to have meant it
-_NO_NAME = r"|Open CASCADE STEP translator.*|SOLID|COMPOUND"
 
 _STARTER = """\
 # A case to start from. Save it in the working directory, and replace each placeholder from the WPS.
@@ -96,18 +95,9 @@ class FoundSeam:
 
 def step_file_of(case: Definition) -> Path | None:
     """Return the STEP file that is a case's geometry, if one is."""
-    if isinstance(case.geometry, Imported) and format_of(Path(case.geometry.file)) is Format.STEP:
-        return Path(case.geometry.file)
+    if (imported := joint_of(case).imported) and format_of(Path(imported.file)) is Format.STEP:
+        return Path(imported.file)
     return None
-
-
-def solid_names(assembly: Assembly) -> list[str]:
-    """Return what to call each solid: its own name, if it has one that no other has, or else `solid_1` and so on."""
-    names = assembly.solids
-    return [
-        name if name.isprintable() and names.count(name) == 1 and not re.fullmatch(_NO_NAME, name) else f"solid_{at}"
-        for at, name in enumerate(names, 1)
-    ]
 
 
 def found_seams(path: Path, seams: Mapping[str, given.Seam]) -> list[FoundSeam]:

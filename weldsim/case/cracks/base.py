@@ -21,7 +21,9 @@ from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.fracture.handbook.study import HandbookStudy
 from weldsim.fracture.study import Crack
 from weldsim.mesh.cutting.probing import Probe
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.body import Body
+from weldsim.mesh.triangles import NO_TRIANGLES
 from weldsim.spotweld.meshers.joint import SpotJoint
 from weldsim.spotweld.study import NuggetCrackStudy
 
@@ -47,6 +49,8 @@ class Flaw[Given: CrackSection]:
 
     cuts_section: ClassVar[bool] = True  # whether it feels the forces on a whole section, or only the stress near it
     may_be_at_a_toe: ClassVar[bool] = False  # whether it may start from a face, where a weld's shape would raise its K
+    has_shape: ClassVar[bool] = True  # whether it lies in the part, so that it can be drawn
+    undrawn_remark: ClassVar[str] = ""  # follows its sizes in the preview, if it has no `faces`
 
     def __init__(self, given: Given, joint: Joint, case: Definition) -> None:
         self.given = given
@@ -70,6 +74,23 @@ class Flaw[Given: CrackSection]:
         a = self.given.a
         chart = nominal_chart(probe, np.array(self.place), Attitude(), a, a)
         return chart, chart.wrapped(np.linspace(-2 * a, 2 * a, 100), a)
+
+    def faces(self, shape: Shape) -> Array:
+        """Return its triangles, (n, 3, 3), where its case puts it in the joint's `shape`, whether or not it fits.
+
+        A ValueError or a SolveError says why it has no plane there.
+        """
+        return NO_TRIANGLES
+
+    def _drawn_chart(self, shape: Shape, attitude: Attitude) -> tuple[Chart, Array]:
+        """Return its plane at its `place`, and the way into the metal there, with no mesh of the part."""
+        at = np.array(self.place)
+        inward = shape.inward(at)
+        axes = attitude.axes(inward)
+        curvature = 0.0
+        if self.joint.pipe_radius and at[::2].any():
+            curvature = -(1 - axes[0, 1] ** 2) * (inward[::2] @ at[::2]) / (at[::2] @ at[::2])
+        return Chart(at, axes, curvature), inward
 
     @property
     def aspect(self) -> float:

@@ -21,7 +21,10 @@ from weldsim.fracture.ellipse import LEAST_LIGAMENT, Ellipse
 from weldsim.fracture.free import site
 from weldsim.fracture.free.sheet import Chart, Sheet
 from weldsim.mesh.cutting.probing import Probe
+from weldsim.mesh.drawing.cracks import enclosed
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.importers.raw_mesh import MOST_ELEMENTS
+from weldsim.mesh.triangles import fan
 
 _SMALLEST = 2e-5  # half-axis, over the part's largest dimension
 _FLATTEST = 0.05  # a / c
@@ -72,8 +75,27 @@ class EllipticalFlaw(Flaw[Elliptical], ABC):
     def sketch(self, probe: Probe) -> tuple[Chart, Array]:
         given = self.given
         chart = site.nominal_chart(probe, np.array(given.at), self.attitude, given.a, given.c)
-        line = site.ellipse_on(chart, given.a, given.c)
-        return chart, line[: self.height_over_a * len(line) // 2 + 1]
+        return chart, self._front_on(chart)
+
+    def faces(self, shape: Shape) -> Array:
+        if placement := self.placement:
+            try:
+                fronts = placement.fronts
+            except ValueError:
+                fronts = [self.sketch(placement.solid.probe)[1]]
+            return enclosed(fronts, self.place if self.height_over_a == 1 else None)  # a whole ellipse has no mouth
+        if self.joint.keeps_ellipses:
+            with suppress(ValueError):
+                ellipse = self.ellipse()
+                centre = [ellipse.centre] if ellipse.quarters < 4 else []
+                return fan(np.vstack([ellipse.position(ellipse.stations), *centre]))
+        chart, _ = self._drawn_chart(shape, self.attitude)
+        return fan(self._front_on(chart))
+
+    def _front_on(self, chart: Chart) -> Array:
+        """Return points along its front in a plane, whatever the metal does there."""
+        line = site.ellipse_on(chart, self.given.a, self.given.c)
+        return line[: self.height_over_a * len(line) // 2 + 1]
 
     def _needs_free_front(self) -> str:
         """Return what in the case an ellipse cannot follow, or ""."""

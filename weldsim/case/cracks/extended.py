@@ -23,8 +23,10 @@ from weldsim.fracture.extended.sweep import Sweep
 from weldsim.fracture.handbook.crack import HandbookCrack
 from weldsim.fracture.loading import Loading
 from weldsim.mesh.counts import excess_of
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.polyline import Polyline
 from weldsim.mesh.solids.swept import SweptSolid
+from weldsim.mesh.triangles import sheet
 
 _SNAP = 0.01  # of the wall; `at` is moved onto a toe, a surface or a land that is so near
 _SMALLEST = 2e-5  # a, over the section's largest coordinate
@@ -39,6 +41,10 @@ class ExtendedFlaw(Flaw[Extended]):
     @property
     def place(self) -> tuple[float, ...]:
         return self.given.at
+
+    def faces(self, shape: Shape) -> Array:
+        meshed = self.meshed()
+        return sheet(meshed.start.face_points(meshed.body, self.given.a))
 
     def meshed(self) -> MeshedCrack:
         given = self.given

@@ -63,6 +63,11 @@ class FreePlacement:
             raise too_near(crack.points[crack.ligaments.argmin()], keys)
         return crack
 
+    @property
+    def fronts(self) -> list[Array]:
+        """The points, (n, 3), of each front of the first shape. A MisfitError says why there is none."""
+        return [each.points for each in self.crack.sheet.fronts]
+
     def meshed(self) -> MeshedCrack:
         """Return the crack as finite elements are to solve it."""
         given = self.given

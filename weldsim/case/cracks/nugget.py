@@ -7,14 +7,34 @@ import numpy as np
 from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.cracks.base import STAYS_ELLIPTICAL, Flaw
 from weldsim.case.schema.spots import NuggetCrack
+from weldsim.core.arrays import Array
 from weldsim.fatigue.conditions import GrowthConditions
+from weldsim.mesh.drawing.shape import Shape
+from weldsim.mesh.triangles import NO_TRIANGLES, fan
 from weldsim.spotweld.growth import DEEPEST, FLATTEST, LONGEST
-from weldsim.spotweld.meshers.joint import SpotJoint
+from weldsim.spotweld.meshers.joint import SIDES, SpotJoint
 from weldsim.spotweld.study import NuggetCrackStudy
 
 
 class NuggetFlaw(Flaw[NuggetCrack]):
     """A crack of depth a and half-length c at a nugget's edge."""
+
+    undrawn_remark = "where the solve finds that it would start"
+
+    def faces(self, shape: Shape) -> Array:
+        """Return its triangles, or none if the case leaves its place to the solve."""
+        given = self.given
+        spots = list(self.case.spots)
+        sheets = self.joint.spot_welded(self.case.spots)
+        if not (sheets and given.sheet and given.angle is not None and (given.spot in spots or len(spots) == 1)):
+            return NO_TRIANGLES
+        nugget = sheets.nuggets[spots.index(given.spot) if given.spot in spots else 0]
+        turns = np.linspace(0, np.pi, 25)
+        depths = given.a * np.sin(turns)
+        tilt = np.radians(given.tilt or 0)
+        angles = np.radians(given.angle) + given.c * np.cos(turns) / nugget.radius
+        heights = SIDES[given.sheet - 1] * depths * np.cos(tilt)
+        return fan(nugget.point(nugget.radius + depths * np.sin(tilt), angles, heights))
 
     def nugget_study(self, conditions: GrowthConditions | None) -> NuggetCrackStudy:
         given = self.given

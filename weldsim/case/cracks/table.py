@@ -31,6 +31,8 @@ class _TabulatedReference:
 class TabulatedFlaw(Flaw[Tabulated]):
     """A crack of size a, whose K is interpolated in a table."""
 
+    has_shape = False
+
     def assessment_errors(self) -> Iterator[ErrorMessage]:
         if not self.given.table.reference:
             yield "crack.table", "has no reference stress, and the assessment needs it; add a column named reference"

@@ -21,7 +21,10 @@ from weldsim.fracture.meshers.through_mesh import through_elements
 from weldsim.fracture.through_crack import ThroughCrack
 from weldsim.mesh.counts import excess_of
 from weldsim.mesh.cutting.probing import Probe
+from weldsim.mesh.drawing.cracks import enclosed, slit
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.polyline import Polyline
+from weldsim.mesh.triangles import crossings, sheet
 
 _SHORTEST = 0.001  # of the part's length
 _LONGEST = 0.98
@@ -51,6 +54,21 @@ class ThroughFlaw(Flaw[Through]):
         wall = probe.exits(chart.wrapped(np.zeros(1), 1e-3 * a), chart.axes[1:2])[0][0]
         depths = np.linspace(0, wall if np.isfinite(wall) else a, 100)
         return chart, np.vstack([chart.wrapped(np.full_like(depths, side), depths) for side in (-a, a)])
+
+    def faces(self, shape: Shape) -> Array:
+        a = self.given.a
+        if not self.place:
+            return slit(self.joint.body().bounds, 0, self.joint.crack_origin + a)
+        if placement := self.placement:
+            try:
+                fronts = placement.fronts
+            except ValueError:
+                first, second = np.split(self.sketch(placement.solid.probe)[1], 2)
+                fronts = [first, second[::-1]]
+            return enclosed(fronts, self.place)
+        chart, inward = self._drawn_chart(shape, site.Attitude(self.given.normal))
+        wall = self.joint.wall_thickness or crossings(shape.surface, chart.origin, inward)[:1].sum() or a
+        return sheet(np.array([chart.wrapped(np.linspace(-a, a, 25), depth) for depth in (0, wall)]))
 
     def meshed(self) -> MeshedCrack:
         if self.placement:

@@ -1,6 +1,6 @@
 """What the rest of weldsim may ask of a `[geometry]`, whatever its kind. Lengths are in mm, and stresses in MPa."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -17,6 +17,7 @@ from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
 from weldsim.fracture.handbook.crack import HandbookCrack
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.body import Body
 from weldsim.mesh.geometry.fixturing import Tack
@@ -27,7 +28,7 @@ from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.mesh.solids.solid import Solid
 from weldsim.mesh.solids.swept import SweptSolid
 from weldsim.spotweld.meshers.joint import SpotJoint
-from weldsim.welding.meshers.layout import Mesher, MeshSize
+from weldsim.welding.meshers.layout import Mesher, MeshSize, WeldMesh
 from weldsim.welding.thermal.torch import Torch
 
 _NOT_IN_THIS_GEOMETRY = "has no formula in this geometry; change one or the other"
@@ -54,6 +55,15 @@ class MeshRequest:
     def parting(self) -> tuple[str, ...]:
         """The beads at whose roots the plates may part until they are laid."""
         return tuple(self.beads) if self.touching else ()
+
+
+@dataclass(frozen=True)
+class DrawingRequest:
+    """What a case adds to its joint's drawing. The functions may be slow, or fail in a refused case."""
+
+    spots: Mapping[str, Spot]
+    mesh: Callable[[], WeldMesh]  # gives the mesh that has the case's groups
+    beads: Callable[[], Collection[str]]  # gives the names of the groups that are laid as filler
 
 
 @dataclass(frozen=True)
@@ -139,6 +149,10 @@ class Joint:
         """Return whether a group of elements is known to be empty before the part is meshed."""
         return False
 
+    def drawn(self, request: DrawingRequest) -> Shape:
+        """Return its parts and its beads as triangles, or refuse. The case need not have passed its checks."""
+        raise RefusalError("geometry", f"cannot be drawn for a {self.kind}")
+
     # The welds
 
     @property
@@ -213,6 +227,16 @@ class Joint:
     def loaded_area(self) -> float:
         """The section that `load.force` acts on, in mm². It is infinite where the part takes no force."""
         return np.inf
+
+    @property
+    def force_axis(self) -> int:
+        """The axis along which `load.force` pulls on its ends, if it has no `pins`."""
+        return 1
+
+    @property
+    def pins(self) -> Array | None:
+        """The two points of its top face, (2, 3), that a force pulls apart through pins. That at −y is first."""
+        return None
 
     @property
     def pipe_radius(self) -> float:

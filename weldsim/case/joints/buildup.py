@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from weldsim.case.joints.base import Joint, LoadKeys, Measures, MeshRequest
+from weldsim.case.joints.base import DrawingRequest, Joint, LoadKeys, Measures, MeshRequest
 from weldsim.case.schema.buildup import Buildup
 from weldsim.core.arrays import Array
+from weldsim.mesh.drawing.shape import Shape, numbered
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Part
 from weldsim.mesh.solids.outline import Outline
 from weldsim.mesh.solids.swept import SweptSolid
+from weldsim.mesh.triangles import box
 from weldsim.welding.meshers.buildup import BuildupMesher, Deposit
 from weldsim.welding.meshers.layout import Mesher, MeshSize
 
@@ -41,6 +43,11 @@ class BuildupJoint(Joint):
     @property
     def is_symmetric(self) -> bool:
         return max(self.deposit.passes) == 1
+
+    def drawn(self, request: DrawingRequest) -> Shape:
+        deposit = self.deposit
+        beads = (box(np.column_stack([deposit.ends, each])) for each in deposit.boxes)
+        return Shape({"plate": box(deposit.plate.bounds)}, numbered(beads))
 
     @property
     def beads(self) -> list[Bead]:

@@ -7,11 +7,13 @@ from weldsim.case.formulas.orientation import is_buried
 from weldsim.case.formulas.plate_cracks import PlateCracks
 from weldsim.case.formulas.plate_references import LoadedPlate
 from weldsim.case.formulas.welded_wall import ON_A_FACE, WeldedWall
-from weldsim.case.joints.base import Joint, LoadKeys, Measures, MeshRequest, line_along_x
+from weldsim.case.joints.base import DrawingRequest, Joint, LoadKeys, Measures, MeshRequest, line_along_x
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
+from weldsim.mesh.drawing.fillets import fillet_shape
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.fillets import FilletJoint
 from weldsim.mesh.solids.outline import Outline
@@ -44,6 +46,9 @@ class SweptJoint(Joint):
     @property
     def least_size(self) -> float:
         return min(self._main_plate)
+
+    def drawn(self, request: DrawingRequest) -> Shape:
+        return fillet_shape(self.section)
 
     @property
     def beads(self) -> list[Bead]:

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldsim.case.build.history import History
-from weldsim.case.joints.base import Measures, MeshRequest
+from weldsim.case.joints.base import DrawingRequest, Measures, MeshRequest
 from weldsim.case.joints.wall import WallJoint
 from weldsim.core.arrays import Array
 from weldsim.fracture.handbook.collapse import through_crack, work_out_through_crack
 from weldsim.fracture.handbook.working import Formula, Working
+from weldsim.mesh.drawing.shape import Shape
+from weldsim.mesh.drawing.walls import plate_shape
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.part import Part
 from weldsim.mesh.geometry.polyline import Polyline
@@ -39,6 +41,9 @@ class FlatJoint(WallJoint):
     def lacks_region(self, name: str) -> bool:
         return name == "holes" and not self.plate.holes
 
+    def drawn(self, request: DrawingRequest) -> Shape:
+        return plate_shape(self.plate, self.groove)
+
     def default_aim(self, path: Array, bead: Bead | None) -> Array:
         """Return the aim at the bead, or else into the face that the path lies on."""
         if bead:
@@ -66,6 +71,14 @@ class FlatJoint(WallJoint):
             request.layers,
             deflects=request.deflects,
         )
+
+    @property
+    def pins(self) -> Array | None:
+        """The middle of the holes on each side of y = 0, in a specimen that takes a force."""
+        if "force" not in self.load_keys.amounts:
+            return None
+        holes = np.array(self.plate.holes)
+        return np.array([[*holes[side * holes[:, 1] > 0, :2].mean(axis=0), self.plate.thickness] for side in (-1, 1)])
 
     def swept(self) -> SweptSolid:
         plate = self.plate

@@ -8,13 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from weldsim.case.checks.messages import RefusalError
-from weldsim.case.joints.base import Joint, LoadKeys, MeshRequest
+from weldsim.case.joints.base import DrawingRequest, Joint, LoadKeys, MeshRequest
 from weldsim.case.readers.text import located, read_text
 from weldsim.case.readers.units import convert
 from weldsim.case.schema.geometry import Imported
+from weldsim.mesh.drawing.assembly import assembly_shape
+from weldsim.mesh.drawing.regions import mesh_shape
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.importers.formats import Format, format_of
 from weldsim.mesh.importers.keywords import LARGEST_DECK
+from weldsim.mesh.seams.seam import SeamRequest
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.mesh.solids.meshed import MeshSolid
 from weldsim.welding.meshers.imported import ImportedMesher
@@ -32,10 +36,19 @@ class ImportedPart(Joint):
     def __init__(self, given: Imported) -> None:
         super().__init__(given.kind)
         self._given = given
+        self._requests: tuple[SeamRequest, ...] = ()  # of the seams that are laid on it
 
     @property
     def imported(self) -> Imported:
         return self._given
+
+    def drawn(self, request: DrawingRequest) -> Shape:
+        """Return the solids of a STEP file, which need no mesh, or else the groups of the mesh."""
+        path = Path(self._given.file)
+        if format_of(path) is Format.STEP:
+            return assembly_shape(path, self._requests)
+        built = request.mesh()
+        return mesh_shape(built.mesh, built.regions, request.beads())
 
     def mesher(self, request: MeshRequest) -> ImportedMesher:
         spots = []

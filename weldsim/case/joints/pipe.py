@@ -8,7 +8,7 @@ from weldsim.case.formulas.orientation import is_buried, obliquity
 from weldsim.case.formulas.pipe_cracks import PipeCracks
 from weldsim.case.formulas.pipe_references import PartThroughReference, RingReference, ThroughWallReference
 from weldsim.case.formulas.welded_wall import WeldedWall
-from weldsim.case.joints.base import LoadKeys, Measures, MeshRequest
+from weldsim.case.joints.base import DrawingRequest, LoadKeys, Measures, MeshRequest
 from weldsim.case.joints.wall import WallJoint
 from weldsim.case.schema.crack import Elliptical, Through
 from weldsim.case.schema.extended import Extended
@@ -17,6 +17,8 @@ from weldsim.case.schema.torch import Arc
 from weldsim.core.arrays import Array
 from weldsim.fatigue.fad import Reference
 from weldsim.fracture.handbook.pipe_wall import LoadedPipe
+from weldsim.mesh.drawing.shape import Shape
+from weldsim.mesh.drawing.walls import pipe_shape
 from weldsim.mesh.geometry.arcs import ArcTack
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.fixturing import Tack
@@ -46,6 +48,9 @@ class PipeJoint(WallJoint):
     @property
     def clamp_bounds(self) -> None:
         return None
+
+    def drawn(self, request: DrawingRequest) -> Shape:
+        return pipe_shape(self.pipe_radius, self.wall_thickness, self.bounds[1, 1], self.groove)
 
     def _weld_line(self, y: float, z: float) -> Array:
         angles = np.linspace(0, 2 * np.pi, _CHORDS + 1)

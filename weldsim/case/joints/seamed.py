@@ -38,7 +38,7 @@ def requests_of(seams: Mapping[str, given.Seam]) -> tuple[SeamRequest, ...]:
             each.all_round,
             each.start,
             each.end,
-            each.intermittent and (each.intermittent.length, each.intermittent.pitch, each.intermittent.offset),
+            (stitch.length, stitch.pitch, stitch.offset) if (stitch := each.intermittent) else None,
             each.penetration == "full",
         )
         for name, each in seams.items()

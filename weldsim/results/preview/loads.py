@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from weldsim.case.build.joint import joint_of
-from weldsim.case.joints.flat import FlatJoint
 from weldsim.case.schema.loading import Load
 from weldsim.case.schema.process import Place, ProofLoad, SurfaceLoad
 from weldsim.core.arrays import Array
@@ -87,19 +86,11 @@ def _pulled(places: Places, axis: int, sign: float = 1) -> Array:
 def _forced(places: Places, angle: float) -> Array:
     """Return the arrows of a force: between the pins of a specimen, on the grips of sheets, or else on the ends."""
     joint = joint_of(places.case)
-    if sheets := joint.spot_welded(places.case.spots):
-        return _pulled(places, sheets.axis)
-    if not (isinstance(joint, FlatJoint) and "force" in joint.load_keys.amounts):
-        return _pulled(places, 1)
-    pins = np.array(joint.plate.holes)
+    if (pins := joint.pins) is None:
+        return _pulled(places, joint.force_axis)
     way = np.array([np.sin(np.radians(angle)), np.cos(np.radians(angle)), 0])
-    height = joint.plate.thickness + 0.012 * places.size
-    return np.vstack(
-        [
-            places.arrow_at(np.append(pins[side * pins[:, 1] > 0, :2].mean(axis=0), height), side * way)
-            for side in (-1, 1)
-        ]
-    )
+    lifted = pins + np.array([0, 0, 0.012 * places.size])
+    return np.vstack([places.arrow_at(pin, side * way) for pin, side in zip(lifted, (-1, 1), strict=True)])
 
 
 def _bent(places: Places, stress: float) -> Array:

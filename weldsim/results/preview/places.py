@@ -13,9 +13,11 @@ from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.fixtures import Clamp, Support
 from weldsim.case.schema.process import Place
 from weldsim.core.arrays import Array
+from weldsim.mesh.drawing.regions import skin_of
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.triangles import NO_TRIANGLES, areas_of, bounds_of, box, creases, normals_of, spread, within
 from weldsim.results.preview.item import Item, arrow, segments, written
-from weldsim.results.preview.shape import Shape, mesh_of, skin_of
+from weldsim.results.preview.shape import mesh_of
 from weldsim.welding.meshers.layout import WeldMesh
 
 _CLAMP = "#1f5fbf"

@@ -8,11 +8,12 @@ import numpy as np
 
 from weldsim.case.schema.definition import Definition
 from weldsim.case.seam_list import FoundSeam
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.results.preview.crack import crack_items
 from weldsim.results.preview.item import Item
 from weldsim.results.preview.loads import load_items
 from weldsim.results.preview.places import Places, fixture_items, measure_items
-from weldsim.results.preview.shape import Shape, shape_of
+from weldsim.results.preview.shape import shape_of
 from weldsim.results.preview.welds import spot_items, unlaid_items, weld_items
 
 PARTS = "Parts"

@@ -13,11 +13,11 @@ from weldsim.case.build.torches import torch_of
 from weldsim.case.schema.definition import Definition
 from weldsim.case.seam_list import FoundSeam
 from weldsim.core.arrays import Array
+from weldsim.mesh.drawing.shape import Shape
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.seams.seam import SeamBead
 from weldsim.mesh.triangles import NO_TRIANGLES, tube
 from weldsim.results.preview.item import NO_LINES, Item, along, arrow, segments, stations_of, written
-from weldsim.results.preview.shape import Shape
 
 _WELDS = "Welds, in order"
 _IDLE = "Beads that no step lays"
