@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from weldsim.case.loader import _document
+from weldsim.case.loader import given_keys
 from weldsim.case.overrides import parse_setting
 from weldsim.case.provenance import Layers
 from weldsim.case.schema.definition import FORMAT, Definition
@@ -19,7 +19,7 @@ def draft_of(path: Path, settings: Iterable[str] | None) -> Definition | None:
     """Return a case without whatever its schema refuses, or None if its file cannot be read. It is never solved."""
     with accounting(path.parent):
         try:
-            data = _document(path, dict(map(parse_setting, settings or ())), str(path), path.parent, Layers())
+            data = given_keys(path, dict(map(parse_setting, settings or ())), str(path), path.parent, Layers())
         except ValueError:
             return None
         known = Definition.documented_fields()

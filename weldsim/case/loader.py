@@ -87,7 +87,7 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mappin
     name, folder = ("case", Path()) if isinstance(source, Mapping) else (str(source), Path(source).parent)
     with accounting(folder) as accounts:
         layers = Layers()
-        data = _document(source, overrides, name, folder, layers)
+        data = given_keys(source, overrides, name, folder, layers)
         definition = _validated(data, name, folder)
         for test in definition.fit.tests if definition.fit else ():
             with suppress(ValueError):  # a run needs no records, so it is left to `fit` and `check` to refuse them
@@ -97,7 +97,7 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any], overrides: Mappin
     return Case(definition, name, accounts)
 
 
-def _document(
+def given_keys(
     source: str | PathLike[str] | Mapping[str, Any],
     overrides: Mapping[str, Any] | None,
     name: str,
@@ -117,6 +117,9 @@ def _document(
     except ValueError as error:
         raise CaseError(f"{name}: {error}") from None
     return data
+
+
+_document = given_keys  # as workflows/studies/optimise_best.py imports it
 
 
 def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
@@ -162,13 +165,6 @@ def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
 def load_with_settings(path: Path, settings: Iterable[str] | None) -> Case:
     """Return a checked case, with overrides in the form of `--set`, like "load.angle=30"."""
     return load_case(path, dict(map(parse_setting, settings or ())))
-
-
-def unchecked_definition(path: Path, settings: Iterable[str] | None) -> Definition:
-    """Return a case that passes its schema, whatever the checks between its keys say, or raise a ValueError."""
-    with accounting(path.parent):
-        data = _document(path, dict(map(parse_setting, settings or ())), str(path), path.parent, Layers())
-        return Definition.model_validate(data, context={"folder": path.parent})
 
 
 def _by_documented_keys(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from weldsim.case.checks.messages import error_messages
 from weldsim.case.echo import entries, unit_of
-from weldsim.case.loader import Case, _document, load_case
+from weldsim.case.loader import Case, given_keys, load_case
 from weldsim.case.overrides import parse_setting
 from weldsim.case.provenance import Layers
 from weldsim.case.readers.document import plain
@@ -101,7 +101,7 @@ def sweep_of(source: Source, vary: Mapping[str, Any], overrides: Mapping[str, An
     """
     name = name_of(source)
     folder = Path() if isinstance(source, Mapping) else Path(source).parent
-    given = _document(source, overrides, name, folder, Layers()).get("sweep", {})
+    given = given_keys(source, overrides, name, folder, Layers()).get("sweep", {})
     own = _validated(given, name)
     if vary:
         added = _validated({"vary": plain({key: _listed(values) for key, values in vary.items()})}, name).vary
