@@ -164,7 +164,7 @@ def _presets(case: Definition, given: Optimise) -> Iterator[tuple[Setting, int]]
     for name, ends in ranges.items():
         low, high = np.array(ends, float)
         own = tuple(case.clamps[name].preset or (0.0, 0.0, 0.0))
-        presets = [tuple(each) for each in (np.linspace(low, high, _PRESETS).round(9) + 0).tolist()]
-        presets = list(dict.fromkeys([*presets, own]))
+        spread: Array = np.linspace(low, high, _PRESETS).round(9) + 0
+        presets = list(dict.fromkeys([*map(tuple, spread.tolist()), own]))
         places = (presets - low) @ (high - low) / ((high - low) ** 2).sum()
         yield Setting("preset", name, tuple(presets), tuple(places.tolist())), presets.index(own)
