@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from harness import CASES, HERE, launch, row, table
+from harness import BIN, CASES, HERE, launch, row, table
 
 import weldsim
 from weldsim.case.loader import load_with_settings
@@ -107,6 +107,17 @@ def sheet(reference: float) -> None:
         seconds = run(JOBS / "sheet.toml", name, 2, f"mesh.refinement={refinement}")
         bow = weldsim.open_results(OUT / name).summary["residual"]["out_of_plane_mm"]
         row(refinement, f"{bow:.2f}", f"{seconds:.0f}", f"{seconds / reference:.2f}", gigabytes(name))
+
+
+def bracket(reference: float) -> None:
+    """Print the time of the search for a bracket's best sequence on 2 ranks, over the `reference` time."""
+    run(CASES / "imported_pad.toml", "imported_pad", 2, "mesh.refinement=1")  # compiles the kernels
+    columns = "Time, s", "In C", "Given, mm", "Best, mm", "Error of the gain, mm"
+    table(f"The search for a bracket's sequence, where C is {reference:.0f} s and the target is 20", *columns)
+    seconds = launch(2, BIN / "weldsim", "optimise", CASES / "bracket.toml", "-o", OUT / "bracket", "--force")
+    found = json.loads((OUT / "bracket" / "summary.json").read_text())["optimise"]
+    values = ("" if found[key] is None else f"{found[key]:.3f}" for key in ("given", "best", "gain_error"))
+    row(f"{seconds:.0f}", f"{seconds / reference:.1f}", *values)
 
 
 def errors() -> None:

@@ -1,6 +1,6 @@
 """Print the tables of docs/theory/performance.md.
 
-Usage: run.py [peers] [jobs] [flaw] [toe] [sheet] [errors] [models] [window] [shares] [release]
+Usage: run.py [peers] [jobs] [flaw] [toe] [sheet] [bracket] [errors] [models] [window] [shares] [release]
               [scaling] [published] [ranks] [crack] [fatigue] [welds] [phases]
 
 Nothing else should run on the machine meanwhile.
@@ -222,6 +222,7 @@ PARTS = {
     "jobs": lambda folder: real_size.times(compare(folder, SIZES["13k"], 0)),
     "flaw": lambda folder: real_size.flaw(compare(folder, SIZES["13k"], 0)),
     "sheet": lambda folder: real_size.sheet(compare(folder, SIZES["13k"], 0)),
+    "bracket": lambda folder: real_size.bracket(compare(folder, SIZES["13k"], 0)),
     "toe": lambda folder: real_size.toe(compare(folder, SIZES["13k"], 0)),
     "errors": lambda _: real_size.errors(),
     "models": lambda _: real_size.models(),

@@ -408,6 +408,7 @@ BY_DATASET: dict[str, Drawing] = {
 }
 # These cases are about something else than their last result, or would look like their neighbours.
 BY_NAME: dict[str, Drawing] = {
+    "bracket": deflection,
     "buckled_strip": deflection,
     "cts_mixed_mode": cracked_part,
     "cts_parent_15": crack_path,

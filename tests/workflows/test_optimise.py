@@ -101,10 +101,10 @@ def test_only_a_life_is_infinite_for_being_null():
 def test_a_long_transient_is_screened_coarsely_and_a_short_one_as_it_is():
     long = {"geometry.size": [300, 200, 6], "mesh.refinement": 1, "time.refinement": 1, "solver.stress": True}
     long |= {f"steps.{name}.path": [[5, y, 6], [295, y, 6]] for name, y in (("near", 20), ("far", -20))}
-    for changes, refinement in (({}, 0.4), (long, 0.5)):
+    for changes, refinements in (({}, (0.4, 0.4)), (long, (0.6, 0.36))):
         case = weldsim.load_case(PLATE, changes)
         fidelity = fidelity_of(case._definition, case.to_dict())
-        assert (fidelity.screen.mesh, fidelity.screen.time) == (refinement, refinement)
+        assert (fidelity.screen.mesh, fidelity.screen.time) == refinements
         assert fidelity.second != fidelity.own
 
 

@@ -119,9 +119,6 @@ def given_keys(
     return data
 
 
-_document = given_keys  # as workflows/studies/optimise_best.py imports it
-
-
 def _validated(data: dict[str, Any], name: str, folder: Path) -> Definition:
     """Return the keys as a definition, once they have passed the schema and every check between keys."""
     if type(data.get("format")) is int and data["format"] > FORMAT:

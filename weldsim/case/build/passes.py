@@ -58,7 +58,7 @@ def _single_passes(case: Definition, step: Weld, laid: set[str]) -> list[Weld]:
         return [step.model_copy(update={"bead": beads_called(case, step.bead)[0]})]
     else:
         return [step]
-    rows = [row | {"bead": name} for row in rows for name in beads_called(case, row["bead"])]
+    rows = [row | {"bead": name} for row in rows for name in beads_called(case, str(row["bead"]))]
     welds = []
     for at, row in enumerate(rows):
         keys: dict[str, Any] = {

@@ -67,8 +67,8 @@ class Optimise(Section):
     seed: Annotated[int, Field(ge=0, strict=True)] = Field(0, description="Seed of the search's random choices")
     screening: Annotated[float, Field(ge=0.1, le=1), Unit("")] | None = Field(
         None,
-        description="Factor on `mesh.refinement` and `time.refinement` for the runs of the search. Defaults to 0.5 "
-        "for a long transient, and otherwise to 1",
+        description="Factor on `mesh.refinement` for the runs of the search. `time.refinement` takes its square. "
+        "Defaults to 0.6 for a long transient, and otherwise to 1",
     )
     transient: Flag | None = Field(
         None,

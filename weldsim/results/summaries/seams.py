@@ -51,7 +51,7 @@ def stored_case(results: Results) -> Definition:
     """Return the case of a stored run, with its seams' beads as they were laid. Their CAD may have moved or changed."""
     case = Definition.model_validate(results.case)
     beads: list[SeamBead] = []
-    places = []
+    places: list[list[int]] = []
     while (name := f"seams/bead_{len(places) + 1}/place") in results.names:
         places.append(results.array(name).astype(int).tolist())
     owners = [seam for seam, _, _ in places]

@@ -18,7 +18,7 @@ from weldsim.core.progress import spoken
 from weldsim.mesh.counts import MOST_MESHED
 from weldsim.results.report.estimates import RATIO
 
-SCREENING = (0.5, 0.6, 0.7)  # factors on the refinements, of which the first that the checks allow is used
+SCREENING = (0.6, 0.7, 0.8)  # factors on mesh.refinement, of which the first that the checks allow is used
 SHORT = 60  # s of one core. A case that takes less is screened as it is
 BEARABLE = 1200  # s of one core, for one run that is finer than the case or by a more exact model
 MOST_FINALISTS = 3  # beside the given way
@@ -38,8 +38,12 @@ class Level:
 
     @classmethod
     def of(cls, case: Definition, factor: float = 1, model: str = "") -> "Level":
-        """Return a case's own level, with its refinements times a factor, or with another model."""
-        mesh, time = (max(round(factor * each.refinement, 12), _COARSEST) for each in (case.mesh, case.time))
+        """Return a case's own level, with its refinements times a factor, or with another model.
+
+        A coarser level takes the factor twice on its increments, whose length moves the answer far less than the mesh.
+        """
+        mesh = max(round(factor * case.mesh.refinement, 12), _COARSEST)
+        time = max(round(factor * min(factor, 1) * case.time.refinement, 12), _COARSEST)
         layers = case.mesh.layers and max(ceil(factor * case.mesh.layers), 2)
         return cls(mesh, time, layers, model or case.solver.model)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from weldsim.case.inputs import input_files
-from weldsim.case.loader import Case, _document, load_case
+from weldsim.case.loader import Case, given_keys, load_case
 from weldsim.case.optimise_writing import case_text, copies_of, repointed
 from weldsim.case.provenance import Layers
 from weldsim.case.readers.text import read_text
@@ -39,7 +39,7 @@ class Written:
             source = source.to_dict()
         case = load_case(source, overrides)
         folder = source.parent if isinstance(source, Path) else Path()
-        keys = _document(source, overrides, case._source, folder, Layers())
+        keys = given_keys(source, overrides, case._source, folder, Layers())
         return cls(case, keys, folder.absolute(), read_text(source) if isinstance(source, Path) else "")
 
 
