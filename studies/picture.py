@@ -1,12 +1,15 @@
-"""Draw the README's picture: the main case's residual stress, and its crack's growth. It takes about a minute.
+"""Draw the README's picture: a bracket from CAD, and the main case's residual stress and crack. It takes five minutes.
 
-Give it the output folder of a run of cases/cts_weld.toml to draw that instead.
+Give it the output folders of runs of cases/cts_weld.toml and cases/bracket.toml to draw those instead.
 """
 
 import sys
 
 import numpy as np
+from gallery import last_field, last_part, rasterised
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -19,6 +22,8 @@ from weldsim.mesh.solid_mesh import SolidMesh
 TURN = np.radians(62)  # of the view
 TILT = np.radians(48)
 LIMIT = 100  # MPa, at the ends of the scale
+YIELD = 400  # MPa, likewise for the bracket
+MAGNIFIED = 5
 LIVES = {"actual": ("as welded", "#b2182b"), "without_residual": ("without\nresidual stress", "#2166ac")}
 
 
@@ -35,6 +40,21 @@ def note(axes: Axes, text: str, point: list[float], offset: tuple[float, float])
     axes.annotate(text, seen(np.array(point)), offset, **style)
 
 
+def draw_bracket(axes: Axes, bracket: weldsim.Results) -> None:
+    """Draw the longitudinal residual stress of the bracket, on its magnified distortion."""
+    metal = last_part(bracket)
+    faces = Skin.of(metal)
+    points = (metal.points + MAGNIFIED * last_field(bracket, "displacement"))[faces.nodes]
+    image, brightness = rasterised(points, faces.triangles, last_field(bracket, "stress")[faces.nodes, 0], TILT * 0.6)
+    scale = ScalarMappable(Normalize(-YIELD, YIELD), "coolwarm")
+    pixels = scale.to_rgba(np.nan_to_num(image))[..., :3] * brightness[..., None]
+    pixels[np.isnan(image)] = 1
+    axes.imshow(pixels, origin="lower")
+    axes.set_title(f"A steel bracket from CAD, distortion × {MAGNIFIED}")
+    axes.axis("off")
+    axes.figure.colorbar(scale, ax=axes, shrink=0.75, extend="both", label="σ_xx, MPa")
+
+
 results = weldsim.open_results(sys.argv[1]) if sys.argv[1:] else run("cts_weld", "cts_weld")
 step = f"steps/{results.steps[-1]}"
 mesh = SolidMesh(results.array("mesh/points"), results.array("mesh/cells")).only(results.array(f"{step}/present") > 0)
@@ -46,8 +66,9 @@ first, second, third = np.column_stack([across, up])[skin.triangles.T]
 facing = skin.triangles[run_1 * rise_2 > rise_1 * run_2]
 upright = np.ptp(mesh.points[skin.nodes][facing, 2], axis=1) > 1e-6
 
-figure = Figure(figsize=(9.5, 3.5), layout="constrained")
-part, growth = figure.subplots(1, 2, width_ratios=[1.4, 1])
+figure = Figure(figsize=(13, 3.5), layout="constrained")
+joint, part, growth = figure.subplots(1, 3, width_ratios=[1.25, 1.4, 0.9])
+draw_bracket(joint, weldsim.open_results(sys.argv[2]) if sys.argv[2:] else run("bracket", "bracket"))
 stress = results.array(f"{step}/stress")[skin.nodes, 1]
 scale = {"shading": "gouraud", "cmap": "coolwarm", "vmin": -LIMIT, "vmax": LIMIT}
 part.tripcolor(across, up, facing[upright], stress, **scale)
@@ -61,7 +82,7 @@ part.plot(*seen(np.array([[0, 0, 0], [0, 0, top], [*tips[0], top]])), color="bla
 part.plot(*seen(np.column_stack([tips, np.full(len(tips), top)])), color="black", linewidth=1.5, linestyle=":")
 note(part, "notch, cut along the weld", [0, 0, 0], (-35, -35))
 note(part, "fatigue crack", [*tips[-2], top], (85, 52))
-part.set(aspect="equal", title="Residual stress across a TIG weld in AA5083")
+part.set(aspect="equal", title="The published specimen: a TIG weld in AA5083")
 part.axis("off")
 
 for name, (label, colour) in LIVES.items():

@@ -49,6 +49,19 @@ def test_the_tutorials_case_is_accepted_as_it_grows(tmp_path, monkeypatch):
     assert weldsim.load_case("strip.toml").to_dict()["growth"]["until_a"] == 3
 
 
+def test_the_cad_tutorial_builds_the_shipped_bracket_and_lists_its_seams(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = blocks_of("cad_tutorial.md")
+    follow(
+        tmp_path,
+        blocks[: ["optimise" in text and language == "sh" for language, text in blocks].index(True)],
+        "part.toml",
+    )
+    own, shipped = (weldsim.load_case(each).to_dict() for each in ("part.toml", CASES / "bracket.toml"))
+    assert {key for key in shipped if own[key] != shipped[key]} == {"title", "assumptions", "geometry"}
+    assert (tmp_path / "part.preview.html").exists()
+
+
 def test_the_flaw_tutorials_whole_case_is_accepted(tmp_path):
     follow(tmp_path, [block for block in FLAW_BLOCKS if block[0] in ("toml", "csv")], "weld.toml")
     assert len(weldsim.load_case(tmp_path / "weld.toml").to_dict()["inspection"]["flaws"]) == 2

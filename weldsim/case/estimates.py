@@ -12,6 +12,7 @@ from weldsim.case.build.weld import plan_process
 from weldsim.case.checks.models import model_errors, with_model
 from weldsim.case.schema.definition import Definition
 from weldsim.core.progress import spoken
+from weldsim.mesh.counts import MOST_MESHED
 from weldsim.welding.inherent.cache import digest_of
 from weldsim.welding.inherent.coupon import coupons_of
 from weldsim.welding.meshers.prism import PrismMesher
@@ -70,6 +71,14 @@ def cost_of(process: Process, elements: float) -> Cost:
     return Cost(seconds, cost.elements, cost.factors + _FACTORS * elements**1.25)
 
 
+def seconds_of(process: Process) -> float:
+    """Return the time of a process in s of one core. Its mesh is built, unless that is very large."""
+    elements = process.mesher.least_elements()
+    if elements <= MOST_MESHED:
+        elements = len(process.mesher.build().mesh.elements)
+    return cost_of(process, elements).seconds
+
+
 def _iterating(process: Process, elements: float) -> Cost:
     """Return the cost of a process, apart from any factorisations of its whole mesh."""
     mesher = process.mesher
@@ -111,7 +120,7 @@ def advice(case: Definition, process: Process, own: Cost) -> Iterator[str]:
         other_case = with_model(case, model)
         other = plan_process(other_case)
         if not any(model_errors(other_case, other)):
-            others[model] = cost_of(other, other.mesher.least_elements()).seconds
+            others[model] = seconds_of(other)
     for model in (each for each in _GOOD_FOR if each in others):
         yield f'  By "{model}", which is for {_GOOD_FOR[model]}: about {spoken(others[model])}.'
     times = others | {process.model: own.seconds}

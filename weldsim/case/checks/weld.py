@@ -146,10 +146,9 @@ def _sequence(case: Definition) -> Iterator[ErrorMessage]:
     if any(isinstance(step, Weld) for step in case.steps) and (
         left := [name for name in beads_of(case) if name not in laid]
     ):
-        yield (
-            "steps",
-            f"no weld lays {beads_of(case)[left[0]].name or left[0]}, of the joint's {len(beads_of(case))}; add one with that bead",
-        )
+        beads = beads_of(case)
+        name = beads[left[0]].name or left[0]
+        yield "steps", f"no weld lays {name}, of the joint's {len(beads)}; add one with that bead"
     for name in case.clamps.keys() - frozenset(service_clamps(case)).union(*holding):
         yield f"clamps.{name}", "never holds; add a clamp step, or delete from_start"
     cracked = case.has_flaws

@@ -127,6 +127,6 @@ class SeamedPart(ImportedPart):
         plain = super().mesher(unseamed)
         boxes = tuple(sorted({Zone(each.low, each.high) for each in request.fixtures}, key=lambda z: (z.low, z.high)))
         tacks = tuple(Zone(each.low, each.high) for each in request.tacks if not each.group)
-        return replace(
-            plain, beads=(), seaming=Seaming(self._path, self._requests, tuple(sizes.values()), boxes, tacks)
-        )
+        even = bool(others or plain.largest)
+        seaming = Seaming(self._path, self._requests, tuple(sizes.values()), boxes, tacks, even)
+        return replace(plain, beads=(), seaming=seaming)

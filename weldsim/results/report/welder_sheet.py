@@ -16,6 +16,7 @@ from weldsim.results.report.rendering import drawn, render
 from weldsim.results.report.welded_part import stored_region
 from weldsim.results.report.welder_pictures import part_pictures
 from weldsim.results.store.reader import Results
+from weldsim.results.summaries.seams import stored_case
 from weldsim.welding.thermal.torch import Torch
 
 _NONE = "–"
@@ -23,7 +24,7 @@ _NONE = "–"
 
 def welder_sheet(results: Results, summary: Mapping[str, Any], left_off: Sequence[str] = ()) -> bytes:
     """Return the HTML of the sheet for a finished run, given the search's summary and the clamps that it left off."""
-    case = Definition.model_validate(results.case)
+    case = stored_case(results)
     passes = passes_of(case)
     torches = [torch_of(case, each.weld) for each in passes]
     mesh = SolidMesh.stored(results.array("mesh/points"), results.array("mesh/cells"))

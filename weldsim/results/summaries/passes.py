@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from weldsim.case.build.passes import passes_of
+from weldsim.case.build.passes import beads_of, passes_of
 from weldsim.case.build.torches import assumptions, source_of
 from weldsim.case.schema.definition import Definition
 from weldsim.core.outcome import Outcome, Summary
@@ -25,6 +25,7 @@ def passes_outcome(case: Definition, records: Summary) -> Outcome:
 
     `records` has each pass's `pass_record` by its name, but for those that an earlier release solved.
     """
+    beads = beads_of(case)
     rows = []
     cold_beads = {}
     cold_walls = {}
@@ -41,6 +42,7 @@ def passes_outcome(case: Definition, records: Summary) -> Outcome:
                 "source": source_of(case, weld).model_dump(exclude_none=True),
                 "source_sized": weld.source is None,
             }
+            | ({"bead_name": beads[weld.bead.lower()].name} if case.seams and weld.bead else {})
             | {name: record.get(name) for name in MEASURES}
         )
         cold_beads[number] = max(record.get("unfused_bead") or 0, record.get("unfused_volume", 0))

@@ -39,6 +39,7 @@ class Seaming:
     sizes: tuple[float, ...]  # of the elements at each seam in mm, at a refinement of 1
     zones: tuple[Zone, ...] = ()  # whose edges the elements follow
     tacks: tuple[Zone, ...] = ()
+    even: bool = False  # whether no element may be lengthened, as the case bounds their size or has other welds
 
     @property
     def seams(self) -> Sequence[Seam]:
@@ -60,11 +61,11 @@ class Seaming:
 
     @property
     def _direction(self) -> Array:
-        """The direction of the seams if all are straight and run one way, and otherwise zero."""
+        """The direction of the seams if all are straight and run one way, or zero for even elements."""
         stretches = [each for seam in self.seams for stitch in seam.stitches for each in stitch.stretches]
         along = stretches[0].tangents[0]
         parallel = all(each.flat and abs(each.tangents[0] @ along) > _PARALLEL for each in stretches)
-        return along if parallel else np.zeros(3)
+        return along if parallel and not self.even else np.zeros(3)
 
     @property
     def elongation(self) -> Array:

@@ -10,12 +10,11 @@ from math import ceil
 from typing import Any
 
 from weldsim.case.build.weld import plan_process
-from weldsim.case.estimates import cost_of
+from weldsim.case.estimates import seconds_of
 from weldsim.case.loader import load_case
 from weldsim.case.schema.definition import Definition
 from weldsim.core.errors import CaseError
 from weldsim.core.progress import spoken
-from weldsim.mesh.counts import MOST_MESHED
 from weldsim.results.report.estimates import RATIO
 
 SCREENING = (0.6, 0.7, 0.8)  # factors on mesh.refinement, of which the first that the checks allow is used
@@ -81,13 +80,13 @@ def fidelity_of(case: Definition, keys: Mapping[str, Any]) -> Fidelity:
     given = case.optimise
     assert given is not None
     own = Level.of(case)
-    costs = {own: _seconds(case)}
+    costs = {own: seconds_of(plan_process(case))}
 
     def refusal(level: Level) -> str:
         """Return why the checks refuse the case at a level, or else note its cost and return ""."""
         try:
             if level not in costs:
-                costs[level] = _seconds(load_case(level.applied(keys))._definition)
+                costs[level] = seconds_of(plan_process(load_case(level.applied(keys))._definition))
         except CaseError as error:
             return str(error).splitlines()[0].removeprefix("case: ")
         return ""
@@ -126,12 +125,3 @@ def fidelity_of(case: Definition, keys: Mapping[str, Any]) -> Fidelity:
     if screen == own and not confirms:  # nothing could then change the ranking
         finalists = 1
     return Fidelity(own, screen, second, transient if confirms else None, reason, finalists, costs[screen])
-
-
-def _seconds(case: Definition) -> float:
-    """Return the time that `weldsim check` estimates for a case's weld, in s of one core."""
-    process = plan_process(case)
-    elements = process.mesher.least_elements()
-    if elements <= MOST_MESHED:
-        elements = len(process.mesher.build().mesh.elements)
-    return cost_of(process, elements).seconds
