@@ -52,11 +52,10 @@ def test_the_tutorials_case_is_accepted_as_it_grows(tmp_path, monkeypatch):
 def test_the_cad_tutorial_builds_the_shipped_bracket_and_lists_its_seams(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = blocks_of("cad_tutorial.md")
-    follow(
-        tmp_path,
-        blocks[: ["optimise" in text and language == "sh" for language, text in blocks].index(True)],
-        "part.toml",
-    )
+    follow(tmp_path, [blocks[0], *(each for each in blocks if each[0] == "toml")], "part.toml")
+    listed = launch("check", "part.toml")
+    assert listed.returncode == 0, listed.stderr
+    assert next(text for language, text in blocks if language == "text").strip() in listed.stdout
     own, shipped = (weldsim.load_case(each).to_dict() for each in ("part.toml", CASES / "bracket.toml"))
     assert {key for key in shipped if own[key] != shipped[key]} == {"title", "assumptions", "geometry"}
     assert (tmp_path / "part.preview.html").exists()
