@@ -206,6 +206,12 @@ def test_a_narrow_gap_is_bridged_and_warned_of_until_it_is_tacked(tmp_path):
     assert not ((along.min(axis=1) < 17.98) & (along.max(axis=1) > 18.02)).any()
 
 
+def test_a_mesh_too_coarse_for_a_fillets_shrinkage_is_warned_of(tmp_path):
+    for refinement, warns in ((0.7, True), (1, False)):
+        case = Laid(tmp_path, tee(), BOTH, solver={}, mesh={"refinement": refinement}).case
+        assert any("shrinks too little" in each for each in input_warnings(case)) == warns
+
+
 def test_a_seam_over_a_gap_ends_where_its_floor_does(tmp_path):
     laid = Laid(tmp_path, boxes(BASE, ([20, 20, 6.5], [90, 26, 30])), {"a": seam([30, 20, 6])})
     assert laid.seams["a"].length == pytest.approx(50, abs=1e-3)

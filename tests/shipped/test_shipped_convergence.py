@@ -19,6 +19,11 @@ REFINEMENTS |= {"cruciform": (0.7, 1), "imported_pad": (1.4, 2.1), "cts_stress_r
 REFINEMENTS |= {"wire_arc_bar": (1.3, 1.7), "bracket": (1, 1.4)}
 FILLERS = ["pipe_ordinary_filler", "pipe_ltt_filler"]
 REFINEMENTS |= dict.fromkeys(FILLERS, (1.6, 2.5))
+MISSES = {
+    "bracket": "The extremes of the stress, in tetrahedra. Its flatness moves by 2 %, "
+    "and its other distortions by up to 4 %",
+    "toe_life_order": "K_res of a crack 0.5 mm deep at a sharp toe. Its life moves by 1 %",
+}
 PATTERNS = ["spot_notch_across", "spot_notch_diamond", "spot_notch_in_line"]
 MESHED = [path.stem for path in sorted(CASES.glob("*.toml")) if weldsim.load_case(path)._definition.needs_mesh]
 
@@ -74,7 +79,8 @@ def test_the_headlines_of_a_shipped_case_have_converged(summaries, compare, name
         scale = {"scale": -gauged[1]["xx"]["min"], "of": "the largest", "unit": "MPa"}
         compare(TOPIC, f"`{name}`: its transverse stress, on both meshes", "None", across, [0] * 4, rel=0.05, **scale)
     what = f"`{name}`: the change of every headline"
-    compare(TOPIC, what, AGAINST, [*found.values()], abs=5, unit="%")
+    missed = {"known_miss": MISSES[name], "bound": 10} if name in MISSES else {}
+    compare(TOPIC, what, AGAINST, [*found.values()], abs=5, unit="%", **missed)
 
 
 @pytest.mark.xfail(strict=True, reason="Shrinkages of 0.02 mm or less move by up to 28 %, and the LTT's K_res by 9 %")

@@ -8,6 +8,8 @@ from weldsim.case.checks.messages import ErrorMessage
 from weldsim.case.schema.definition import Definition
 from weldsim.case.schema.torch import Weld
 
+_COARSE = 0.9  # mesh.refinement, below which the distortion is too small
+
 
 def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
     """Yield the errors of the seams, and of the steps that lay one as a single pass when it has several."""
@@ -30,11 +32,17 @@ def seam_errors(case: Definition) -> Iterator[ErrorMessage]:
 
 
 def seam_warnings(case: Definition) -> Iterator[str]:
-    """Yield a warning if a part stands off by a gap, and no tack holds it before it is welded."""
-    if case.seams and case.steps and case.solves_stress and not case.tacks:
-        apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint_of(case).seams if seam.root.gap]
-        if apart:
-            yield (
-                f"There is a root gap at seam {', '.join(apart)}, and no tack. Unless a clamp holds that part, only "
-                "filler that is not yet laid does, and how far it moves depends on solver.hot_floor. Add [tacks]."
-            )
+    """Yield a warning for a mesh that is too coarse at the fillets, and one for a gap that no tack holds."""
+    if not (case.seams and case.steps and case.solves_stress):
+        return
+    if case.mesh.refinement < _COARSE:
+        yield (
+            f"mesh.refinement is {case.mesh.refinement:g}, and a seam's fillet shrinks too little in so few elements: "
+            "at 0.6 a T joint folds over a quarter less than it should. Give 1 or more for a distortion that counts."
+        )
+    apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint_of(case).seams if seam.root.gap]
+    if apart and not case.tacks:
+        yield (
+            f"There is a root gap at seam {', '.join(apart)}, and no tack. Unless a clamp holds that part, only "
+            "filler that is not yet laid does, and how far it moves depends on solver.hot_floor. Add [tacks]."
+        )

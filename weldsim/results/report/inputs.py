@@ -15,7 +15,7 @@ from weldsim.results.report.statements import Line, Summary
 
 # In the order in which a checker meets them. A section that is not named here has a group of its own.
 _GROUPS = {
-    "Part": ("geometry", "imperfection", "misalignment"),
+    "Part": ("geometry", "seams", "imperfection", "misalignment"),
     "Flaws": ("crack", "inspection", "survey"),
     "Loads": ("load",),
     "Residual stress": ("residual",),

@@ -11,7 +11,7 @@ from weldsim.core.files import csv_text
 from weldsim.core.outcome import Summary
 from weldsim.results.report.headlines import stated, warnings
 from weldsim.results.report.judgements import judgements
-from weldsim.results.report.statements import Number, value_at
+from weldsim.results.report.statements import Headline, Number, value_at
 from weldsim.results.report.verdict import verdict
 
 STATUSES = ("finished", "refused", "failed")
@@ -69,10 +69,15 @@ def sweep_summary(title: str, varied: Sequence[Varied], runs: Sequence[SweptRun]
     }
 
 
+def _said(name: str, headline: Headline) -> str:
+    """Return a headline as one line. A measure's text starts with the word that its name ends in."""
+    return f"{name}: {headline.text.removeprefix(name.partition(' of ')[2] + ': ')}"
+
+
 def _row(run: SweptRun, keys: Sequence[str]) -> Summary:
     summary = run.summary or {}
     opening = verdict(summary, []) if summary else None
-    said = [f"{name}: {each.text}" for name, each in opening.headlines.items()] if opening else []
+    said = [_said(name, each) for name, each in opening.headlines.items()] if opening else []
     return {
         "run": run.name,
         "values": dict(run.values),
