@@ -85,6 +85,7 @@ def test_a_seam_follows_the_rounded_corners_of_a_hollow_section(tmp_path):
     assert laid.volume("a") == pytest.approx(8 * (52 + 2 * np.pi * (6 + 4 / 3)), rel=2e-3)
 
 
+@pytest.mark.verify
 def test_the_toes_of_a_branch_lie_on_both_pipes(tmp_path):
     laid = Laid(tmp_path, branch(), {"a": seam([12, 0, 25])})
     angles = np.linspace(0, 2 * np.pi, 4001)
@@ -297,6 +298,7 @@ def test_a_fillet_may_be_as_high_as_a_lapped_plate(tmp_path):
     assert Laid(tmp_path, LAP, {"a": seam([20, 30, 4])}).volume("a") == pytest.approx(320)
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("seed", range(4))
 def test_any_ring_is_trimmed_to_its_tube_inside_or_out(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -49,6 +49,7 @@ def test_the_tutorials_case_is_accepted_as_it_grows(tmp_path, monkeypatch):
     assert weldsim.load_case("strip.toml").to_dict()["growth"]["until_a"] == 3
 
 
+@pytest.mark.verify
 def test_the_cad_tutorial_builds_the_shipped_bracket_and_lists_its_seams(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = blocks_of("cad_tutorial.md")
