@@ -38,7 +38,7 @@ def seam_warnings(case: Definition) -> Iterator[str]:
     if case.mesh.refinement < _COARSE:
         yield (
             f"mesh.refinement is {case.mesh.refinement:g}, and a seam's fillet shrinks too little in so few elements: "
-            "at 0.6 a T joint folds over a quarter less than it should. Give 1 or more for a distortion that counts."
+            "at 0.6 a T joint folds nearly a quarter less than it should. Give 1 or more for a true distortion."
         )
     apart = [f"{seam.name} ({seam.root.gap:.2g} mm)" for seam in joint_of(case).seams if seam.root.gap]
     if apart and not case.tacks:
