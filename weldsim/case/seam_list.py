@@ -183,7 +183,7 @@ def _laid_on(root: Root, seams: Sequence[Seam]) -> str:
     faces = {each.faces for each in root.stretches}
     lengths: dict[str, float] = {}
     for seam in seams:
-        for stretch in (each for stitch in seam.stitches for each in stitch.stretches if each.faces in faces):
+        for stretch in (each for each in seam.stretches if each.faces in faces):
             if root.nearest(stretch.points[len(stretch.points) // 2])[0] < _ON + 0.002 * root.length:
                 lengths[seam.name] = lengths.get(seam.name, 0) + stretch.length
     if not lengths:

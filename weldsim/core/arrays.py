@@ -13,6 +13,11 @@ ROOT_METRE = 1000**0.5
 """One MPa√m in the internal MPa√mm."""
 
 
+def unit(vectors: Array) -> Array:
+    """Return vectors scaled to a length of 1. One of no length stays so."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
 def as_matrix(tensor: Array) -> Array:
     """Return symmetric tensors of shape (..., 6) as matrices of shape (..., 3, 3)."""
     return tensor[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]

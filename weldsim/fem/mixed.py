@@ -32,10 +32,10 @@ class MixedSolidOperator(SolidOperator):
         self._linear = terms @ self._orthonormal  # its first function is the constant
         self._is_linear = np.full(len(self.weights), hexahedra) if domain.bending is None else domain.bending
         modes = self._is_linear[:, None] | (np.arange(4) == 0)
-        self._four_modes = self._linear * modes[:, None]
+        self._four_modes = self._linear if hexahedra else self._linear * modes[:, None]
         count = 4 if self._is_linear.any() else 1
         self._pressures = np.ascontiguousarray(self._four_modes[..., :count])
-        self._absent = np.eye(count) * ~modes[:, None, :count]  # keeps the matrix of moduli definite
+        self._absent = ~modes[:, :count]
 
     def strain(self, displacement: Array) -> Array:
         """Collective: return the strain, of shape (elements, points, 6), with its volumetric part projected."""
@@ -52,7 +52,9 @@ class MixedSolidOperator(SolidOperator):
         deviatoric = tangent.copy()
         deviatoric[..., 0] -= bulk
         moduli = self._pressures.transpose(0, 2, 1) @ ((self._volumes * bulk)[..., None] * self._pressures)
-        return deviatoric, (self.weights[..., None] * self._pressures) @ np.linalg.cholesky(moduli + self._absent)
+        elements, modes = np.nonzero(self._absent)
+        moduli[elements, modes, modes] = 1  # which keeps the matrix definite
+        return deviatoric, (self.weights[..., None] * self._pressures) @ np.linalg.cholesky(moduli)
 
     def fitted(self, at_points: Array, reference: Array) -> Array:
         """Return each element's projection on linear functions, which keeps its mean and its moments, at `reference`.

@@ -126,9 +126,8 @@ def _mesher(case: Definition, torches: Sequence[Torch], sizes: list[MeshSize], h
         case.mesh.layers,
         tacks=fixturing_of(case).tacks,
         touching=case.contact is not None,
-        beads=[each.weld.bead.lower() for each in passes_of(case) if each.weld.bead],
+        beads=[(each.weld.bead or "").lower() for each in passes_of(case)],
         deflects=case.solver.large_deflection,
-        laid=[(each.weld.bead or "").lower() for each in passes_of(case)],
     )
     return joint_of(case).mesher(request)
 

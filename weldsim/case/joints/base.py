@@ -47,14 +47,13 @@ class MeshRequest:
     layers: int | None
     tacks: Sequence[Zone] = ()  # at whose ends along the weld the elements must end
     touching: bool = False  # whether faces that are not fused may part and touch
-    beads: Sequence[str] = ()  # the names of the groups that are laid as filler
+    beads: Sequence[str] = ()  # the name of the group that each torch lays as filler, or ""
     deflects: bool = False  # whether the deflection is large, so that long elements would lock
-    laid: Sequence[str] = ()  # the bead of each torch, or ""
 
     @property
     def parting(self) -> tuple[str, ...]:
         """The beads at whose roots the plates may part until they are laid."""
-        return tuple(self.beads) if self.touching else ()
+        return tuple(filter(None, self.beads)) if self.touching else ()
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ class SeamedPart(ImportedPart):
         beads = {f"bead_{number}": bead for number, bead in enumerate(self.beads, 1)}
         sizes = {seam.name: _ELEMENT * seam.leg for seam in self.seams}
         others = []
-        for at, (name, fine) in enumerate(zip(request.laid, request.sizes, strict=True)):
+        for at, (name, fine) in enumerate(zip(request.beads, request.sizes, strict=True)):
             if isinstance(bead := beads.get(name), SeamBead):
                 sizes[bead.seam] = min(sizes[bead.seam], _ELEMENT * fine.radius)
             else:

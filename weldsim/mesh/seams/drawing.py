@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.mesh.geometry.part import Zone
 from weldsim.mesh.importers.step_solids import TOUCHING
-from weldsim.mesh.seams.faces import unit
 from weldsim.mesh.seams.roots import Root, Stretch, is_smooth, meet
 from weldsim.mesh.seams.seam import Seam
 
@@ -54,9 +53,8 @@ def _parted(stitch: Root, tacks: Sequence[Zone], leg: float) -> list[Stretch]:
     if stitch.closed and len(stitch.stretches) == 1:  # an end on the line where a tube's face closes is hard to trim
         stitch = stitch.between(0.11 * stitch.length, 1.11 * stitch.length).merged()
     for stretch in stitch.stretches:
-        turn = np.arccos((stretch.tangents[1:] * stretch.tangents[:-1]).sum(axis=1).clip(-1, 1)).sum()
         cuts = [0, stretch.length]
-        if turn > 1.1 * np.pi:  # and not in the middle, where the CAD's own faces may end
+        if stretch.turns.sum() > 1.1 * np.pi:  # and not in the middle, where the CAD's own faces may end
             cuts.append(0.47 * stretch.length)
         for station in _tack_ends(stretch, tacks):
             if np.abs(np.subtract(cuts, station)).min() > 0.1 * leg:

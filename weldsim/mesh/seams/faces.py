@@ -6,16 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 
 STEP_IN = 0.02  # from an edge into a face, or from a face into its solid, to find out which side that is
 _GRID = 17  # points each way on a curved face, from the nearest of which a search starts
 _MOST_ITERATIONS = 25
-
-
-def unit(vectors: Array) -> Array:
-    """Return vectors, (..., 3), scaled to a length of 1."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 @dataclass(eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.core.arrays import Array
-from weldsim.mesh.seams.faces import STEP_IN, Face, unit
+from weldsim.core.arrays import Array, unit
+from weldsim.mesh.seams.faces import STEP_IN, Face
 from weldsim.mesh.seams.roots import MEETING, Stretch
 
 FARTHEST = 12  # gap across which a foot is still taken to stand on a floor, if only to be refused

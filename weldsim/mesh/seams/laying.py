@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.mesh.gmsh_session import gmsh_session
 from weldsim.mesh.importers.gmsh_model import asking_gmsh
 from weldsim.mesh.importers.step_solids import SEAM_OPTIONS, TOUCHING, imported_solids
-from weldsim.mesh.seams.faces import Face, free_faces, unit
+from weldsim.mesh.seams.faces import Face, free_faces
 from weldsim.mesh.seams.finding import stretches_in
 from weldsim.mesh.seams.roots import MEETING, Root, Stretch, followed, roots_of
 from weldsim.mesh.seams.seam import Seam, SeamRequest
@@ -52,13 +53,14 @@ def assembly_of(path: Path, requests: tuple[SeamRequest, ...] = ()) -> Assembly:
 
 @lru_cache(maxsize=4)
 def _assembly(path: Path, _stamp: tuple[int, int], requests: tuple[SeamRequest, ...]) -> Assembly:
-    seams = []
+    seams: list[Seam] = []
     refusals = []
     with _opened(path) as (names, wall, faces, stretches):
         for request in requests:
             try:
-                seams.append(_laid(request, stretches, faces))
-                _require_alone(seams.pop(), seams)
+                seam = _laid(request, stretches, faces)
+                _require_alone(seam, seams)
+                seams.append(seam)
             except SeamError as error:
                 refusals.append((f"{request.name}.{error.key}", str(error)))
     roots = tuple(each for each in roots_of(stretches) if each.gap <= WIDEST_GAP)
@@ -212,26 +214,27 @@ def _require_room(seam: Seam, stitch: Root, faces: dict[int, Face]) -> None:
                 raise SeamError(size, f"puts a toe at {place}, off the face that it should lie on; give a smaller one")
 
 
-def _require_alone(seam: Seam, earlier: list[Seam]) -> None:
-    """Add a seam to the earlier ones, or refuse it if it lies on one of them."""
+def _require_alone(seam: Seam, earlier: Sequence[Seam]) -> None:
+    """Refuse a seam that lies on one of the earlier ones."""
     for other in earlier:
-        for one, two in ((seam, other), (other, seam)):
-            for stitch in one.stitches:
-                for stretch in stitch.stretches:
-                    sampled = stretch.at(np.linspace(0, stretch.length, 2 + int(stretch.length / one.leg) * 2)[1:-1])
-                    for centre in sampled.points + sampled.legs.sum(axis=1) / 3:
-                        if _lies_in(centre, stretch, two):
-                            raise SeamError(
-                                "near",
-                                f"picks the joint that seam {other.name} has at {as_point(centre)}; delete one, or "
-                                "give each its own start and end",
-                            )
-    earlier.append(seam)
+        for centre in chain(_shared(seam, other), _shared(other, seam)):
+            raise SeamError(
+                "near",
+                f"picks the joint that seam {other.name} has at {as_point(centre)}; delete one, or give each its own "
+                "start and end",
+            )
+
+
+def _shared(seam: Seam, other: Seam) -> Iterator[Array]:
+    """Yield points inside a seam's fillet that are in another's too."""
+    for stretch in seam.stretches:
+        sampled = stretch.at(np.linspace(0, stretch.length, 2 + int(stretch.length / seam.leg) * 2)[1:-1])
+        yield from (each for each in sampled.points + sampled.legs.sum(axis=1) / 3 if _lies_in(each, stretch, other))
 
 
 def _lies_in(point: Array, stretch: Stretch, seam: Seam) -> bool:
     """Return whether a point inside a stretch's fillet is beside a stitch of a seam that has the same two faces."""
-    for other in (each for stitch in seam.stitches for each in stitch.stretches):
+    for other in seam.stretches:
         if other.faces == stretch.faces:
             distance, station = other.nearest(point)
             if distance < np.linalg.norm(stretch.legs[0, 0]) and MEETING < station < other.length - MEETING:

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldsim.core.arrays import Array
-from weldsim.mesh.seams.faces import unit
+from weldsim.core.arrays import Array, unit
 
 MEETING = 0.05  # between the ends of two stretches that join
 _SAMPLES = 33  # at least, along stretches that are merged
@@ -29,12 +28,16 @@ class Stretch:
     gap: float  # the widest, between the wall's foot and the floor
     flat: bool  # whether it is straight, between two planes
 
+    @property
+    def turns(self) -> Array:
+        """The angle by which it turns from each point to the next, in radians."""
+        return np.arccos((self.tangents[1:] * self.tangents[:-1]).sum(axis=1).clip(-1, 1))
+
     @cached_property
     def stations(self) -> Array:
         """The distance along it of each point. Each chord is lengthened to the arc that its tangents give."""
         chords = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
-        turns = np.arccos((self.tangents[1:] * self.tangents[:-1]).sum(axis=1).clip(-1, 1))
-        return np.append(0, np.cumsum(chords / np.sinc(turns / (2 * np.pi))))
+        return np.append(0, np.cumsum(chords / np.sinc(self.turns / (2 * np.pi))))
 
     @property
     def length(self) -> float:

@@ -6,10 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.mesh.geometry.bead import Bead
 from weldsim.mesh.geometry.fillets import Fillet
-from weldsim.mesh.seams.faces import unit
 from weldsim.mesh.seams.roots import Root, Stretch, is_smooth
 
 _TURN = 0.06  # of a torch's path from one chord to the next, in radians
@@ -58,6 +57,11 @@ class Seam:
     def name(self) -> str:
         """Its name in the case."""
         return self.request.name
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The stretches that are welded, through all of its stitches."""
+        return [each for stitch in self.stitches for each in stitch.stretches]
 
     @property
     def length(self) -> float:
@@ -113,8 +117,7 @@ def _path(stitch: Root, shares: Array) -> tuple[Array, Array]:
     points: list[Array] = []
     aims: list[Array] = []
     for stretch, (first, last) in zip(stretches, pairwise(trims), strict=True):
-        turn = np.arccos((stretch.tangents[1:] * stretch.tangents[:-1]).sum(axis=1).clip(-1, 1)).sum()
-        count = 2 if stretch.flat else max(5, int(np.ceil(turn / _TURN)) + 1)
+        count = 2 if stretch.flat else max(5, int(np.ceil(stretch.turns.sum() / _TURN)) + 1)
         ends = np.minimum([first, last], 0.45 * stretch.length)
         sampled = stretch.at(np.linspace(ends[0], stretch.length - ends[1], count))
         own = sampled.points + shares @ sampled.legs

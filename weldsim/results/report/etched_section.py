@@ -12,12 +12,12 @@ from matplotlib.tri import Triangulation
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.mesh.plane_cut import PlaneCut
 from weldsim.results.report.changed_metal import ChangedMetal, Metal
 from weldsim.results.report.weld_section import section_plane
 from weldsim.results.report.welded_part import WeldedPart
-from weldsim.results.summaries.axes import PipeAxes, forwards, unit
+from weldsim.results.summaries.axes import PipeAxes, forwards
 
 SUBCRITICAL_FROM = 600.0  # °C; a convention, as tempering has no sharp start
 SOFTENED_FROM = 0.05  # of the precipitates dissolved

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from scipy.spatial import ConvexHull, QhullError
 
 from weldsim.case.schema.definition import Definition
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.mesh.skin import Skin
 from weldsim.mesh.solid_mesh import SolidMesh
 from weldsim.results.report.fixture_headlines import REMOTE, place_in_words
@@ -25,7 +25,6 @@ from weldsim.results.report.plots import Drawing, Picture
 from weldsim.results.report.welded_part import WeldedPart
 from weldsim.results.store.last_converged import LAST_CONVERGED, reached_by
 from weldsim.results.store.reader import Results
-from weldsim.results.summaries.axes import unit
 
 _MOST_FACES = 3000  # beyond these, the nodes between the corners are left out
 _GRAIN = 0.03  # of the part's size. A longer triangle is halved, so that the colours are smooth

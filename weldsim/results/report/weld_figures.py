@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from weldsim.core.arrays import COMPONENTS, Array, as_matrix
+from weldsim.core.arrays import COMPONENTS, Array, as_matrix, unit
 from weldsim.core.spool import by_blocks
 from weldsim.mesh.locate import sample
 from weldsim.mesh.solid_mesh import SolidMesh
@@ -20,7 +20,7 @@ from weldsim.results.report.shape_figures import shape_pictures
 from weldsim.results.report.weld_section import section_picture
 from weldsim.results.report.welded_part import WeldedPart
 from weldsim.results.store.reader import Results
-from weldsim.results.summaries.axes import Cuts, forwards, unit
+from weldsim.results.summaries.axes import Cuts, forwards
 
 
 def weld_pictures(results: Results) -> Iterator[Picture]:

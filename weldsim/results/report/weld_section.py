@@ -3,11 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.results.report.plots import Picture, finished, new_axes, to_scale
 from weldsim.results.report.welded_part import WeldedPart
 from weldsim.results.store.reader import Results
-from weldsim.results.summaries.axes import unit
 
 
 def section_picture(results: Results, part: WeldedPart) -> Picture:

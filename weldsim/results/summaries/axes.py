@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from weldsim.case.joints.base import Measures
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.results.summaries.parent_metal import ParentMetal
 from weldsim.welding.thermal.torch import Torch
 
@@ -176,11 +176,6 @@ def part_axes(measures: Measures, parent: ParentMetal, torches: Sequence[Torch])
         from_below = bool(torches) and all(_pointing(torch) @ normal > 0 for torch in torches)
         return _plate(0 - normal if from_below else normal, points, torches)
     return _imported_pipe(parent, torches) or _imported_plate(parent, points, torches)
-
-
-def unit(vectors: Array) -> Array:
-    """Return vectors scaled to a length of 1. One of no length stays so."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def forwards(directions: Array) -> Array:

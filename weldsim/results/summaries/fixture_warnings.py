@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from weldsim.core.arrays import Array
+from weldsim.core.arrays import Array, unit
 from weldsim.core.outcome import Summary
 from weldsim.mesh.measures import wall_thickness
-from weldsim.results.summaries.axes import unit
 from weldsim.welding.process import Process
 from weldsim.welding.records import ForceHistory, Snapshot, Touch
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from weldsim.core.arrays import Array
-from weldsim.results.summaries.axes import Axes, forwards, unit
+from weldsim.core.arrays import Array, unit
+from weldsim.results.summaries.axes import Axes, forwards
 
 _STATIONS = 241  # along each line on which waves are counted
 _GRID = 21  # points each way, to which a twist is fitted

@@ -35,16 +35,25 @@ def unfused(built: WeldMesh, beads: Sequence[str], has_solids: bool, account: Ac
     return replace(built, mesh=mesh, sets={name: _set_of(each, old, facets) for name, each in built.sets.items()})
 
 
+def bodies_of(members: Array) -> tuple[Array, Array]:
+    """Return the body of each element, or −1, and that of each solid, from a mask of shape (elements, solids).
+
+    Solids that overlap are one body, which has the index of the first.
+    """
+    element, solid = np.nonzero(members)
+    firsts = members.argmax(axis=1)
+    groups = linked(members.shape[1], firsts[element], solid)
+    bodies = np.unique(groups, return_index=True)[1][groups]
+    return np.where(members.any(axis=1), bodies[firsts], -1), bodies
+
+
 def _between_welded_solids(built: WeldMesh, filler: Array, behind: Array, account: Account) -> Array:
     """Mark the facets between two solids of parent metal that one weld touches both of. Solids that overlap are one."""
     names = [name for name in built.regions if re.fullmatch(r"solid_\d+", name)]
     cut = np.zeros(behind.shape, bool)
     if len(names) < 2:
         return cut
-    members = np.column_stack([built.regions[name] & ~filler for name in names])
-    element, solid = np.nonzero(members)
-    firsts = members.argmax(axis=1)
-    solids = np.where(filler, -1, linked(len(names), firsts[element], solid)[firsts])
+    solids = bodies_of(np.column_stack([built.regions[name] & ~filler for name in names]))[0]
     elements, sides = np.nonzero(behind >= 0)
     others = behind[elements, sides]
     within = filler[elements] & filler[others]
@@ -53,7 +62,7 @@ def _between_welded_solids(built: WeldMesh, filler: Array, behind: Array, accoun
     touches = np.unique(np.column_stack([solids[others[wetted]], welds[elements[wetted]]]), axis=0)
     between = (solids[elements] >= 0) & (solids[elements] < solids[others])
     for one, other in np.unique(np.column_stack([solids[elements[between]], solids[others[between]]]), axis=0):
-        pair = " and ".join(names[firsts[solids == each].min()] for each in (one, other))
+        pair = " and ".join(names[each] for each in (one, other))
         if np.isin(touches[touches[:, 0] == one, 1], touches[touches[:, 0] == other, 1]).any():
             account.read(
                 f"the faces between {pair}", "as touching in the steps, by [contact], and as fused for a crack"

@@ -18,7 +18,9 @@ from weldsim.mesh.seams.laying import assembly_of
 from weldsim.mesh.seams.marking import draw_marks
 from weldsim.mesh.seams.seam import Seam, SeamRequest
 from weldsim.mesh.seams.unfusing import opened, unfused_facets
-from weldsim.mesh.splitting import linked
+from weldsim.mesh.solid_mesh import SolidMesh
+from weldsim.mesh.triangles import areas_of
+from weldsim.welding.meshers.assembly import bodies_of
 from weldsim.welding.meshers.layout import WeldMesh, bead_regions
 
 _GROWTH = 0.5  # rise in element size per distance from a fillet
@@ -62,7 +64,7 @@ class Seaming:
     @property
     def _direction(self) -> Array:
         """The direction of the seams if all are straight and run one way, or zero for even elements."""
-        stretches = [each for seam in self.seams for stitch in seam.stitches for each in stitch.stretches]
+        stretches = [each for seam in self.seams for each in seam.stretches]
         along = stretches[0].tangents[0]
         parallel = all(each.flat and abs(each.tangents[0] @ along) > _PARALLEL for each in stretches)
         return along if parallel and not self.even else np.zeros(3)
@@ -77,7 +79,7 @@ class Seaming:
         parallel = self._direction.any()
         chords = []
         for seam, size in zip(self.seams, self.sizes, strict=True):
-            for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
+            for stretch in seam.stretches:
                 sampled = stretch.at(np.linspace(0, stretch.length, 2 if stretch.flat else len(stretch.points)))
                 middles = sampled.points + sampled.legs.sum(axis=1) / 4
                 least = size * (_NARROWER if parallel else 1)
@@ -115,19 +117,20 @@ class Seaming:
             for name in bead.names:
                 regions[name] = regions.get(name, False) | (numbers == number)
         solids, bodies = _solids(built)
+        behind = built.mesh.neighbours()
         for seam in self.seams:
-            _require_fused(seam, built, regions[seam.name.lower()], solids, bodies)
-        pairs = self._unfused_pairs(built, solids, bodies, account)
+            _require_fused(seam, built.mesh, behind, regions[seam.name.lower()], solids, bodies)
+        pairs = self._unfused_pairs(behind, solids, bodies, account)
         mesh, rows = opened(built.mesh, solids, pairs)
         if touching:
             mesh = parted(mesh, numbers[rows] > 0, unfused_facets(mesh, solids[rows], pairs))[0]
         return replace(built, mesh=mesh, regions={name: mask[rows] for name, mask in regions.items()})
 
-    def _unfused_pairs(self, built: WeldMesh, solids: Array, bodies: Array, account: Account) -> set[tuple[int, int]]:
+    def _unfused_pairs(self, behind: Array, solids: Array, bodies: Array, account: Account) -> set[tuple[int, int]]:
         """Return the pairs of bodies that touch and are not fused, and enter all that touch in the account."""
         welded: dict[tuple[int, int], bool] = {}
         for seam in self.seams:
-            for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
+            for stretch in seam.stretches:
                 one, other = sorted(bodies[list(stretch.solids)].tolist())
                 welded[one, other] = welded.get((one, other), False) or seam.request.fused
         for solid in np.flatnonzero(bodies != np.arange(len(bodies))):
@@ -135,7 +138,6 @@ class Seaming:
                 f"has solid_{bodies[solid] + 1} and solid_{solid + 1} overlapping, so they are one piece of metal, "
                 "with no unfused root. If they are welded by fillets alone, trim one to the other."
             )
-        behind = built.mesh.neighbours()
         elements, sides = np.nonzero((behind >= 0) & (solids[:, None] >= 0) & (solids[:, None] < solids[behind]))
         pairs = set()
         for one, other in np.unique(
@@ -155,15 +157,12 @@ class Seaming:
         return pairs
 
 
-def _require_fused(seam: Seam, built: WeldMesh, filler: Array, solids: Array, bodies: Array) -> None:
+def _require_fused(seam: Seam, mesh: SolidMesh, behind: Array, filler: Array, solids: Array, bodies: Array) -> None:
     """Raise a ValueError unless a seam's filler shares faces with each of its plates. OpenCASCADE may fail to."""
-    mesh = built.mesh
-    behind = mesh.neighbours()
     elements, sides = np.nonzero(filler[:, None] & (behind >= 0))
-    first, second, third = mesh.corners[elements[:, None], mesh.kind.facet_corners[sides]].transpose(1, 0, 2)
-    areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
+    areas = areas_of(mesh.corners[elements[:, None], mesh.kind.facet_corners[sides]])
     wanted = np.zeros(len(bodies))
-    for stretch in (each for stitch in seam.stitches for each in stitch.stretches):
+    for stretch in seam.stretches:
         between_corners = max(stretch.length - 2 * seam.leg, 0)
         np.add.at(wanted, bodies[list(stretch.solids)], between_corners * (seam.leg - np.array([0, stretch.gap])))
     for body in np.flatnonzero(wanted):
@@ -175,14 +174,6 @@ def _require_fused(seam: Seam, built: WeldMesh, filler: Array, solids: Array, bo
 
 
 def _solids(built: WeldMesh) -> tuple[Array, Array]:
-    """Return the body of each element, which is −1 in filler, and that of each solid.
-
-    Solids that overlap are one body, which has the index of the first.
-    """
+    """Return the body of each element, which is −1 in filler, and that of each solid."""
     count = sum(f"solid_{number}" in built.regions for number in range(1, len(built.regions) + 1))
-    members = np.column_stack([built.regions[f"solid_{index + 1}"] for index in range(count)])
-    element, solid = np.nonzero(members)
-    firsts = members.argmax(axis=1)
-    groups = linked(count, firsts[element], solid)
-    bodies = np.unique(groups, return_index=True)[1][groups]
-    return np.where(members.any(axis=1), bodies[firsts], -1), bodies
+    return bodies_of(np.column_stack([built.regions[f"solid_{index + 1}"] for index in range(count)]))

@@ -32,3 +32,18 @@ class Runtime:
     def outcome(self, build: Callable[[], Outcome | None]) -> Outcome:
         """Collective: return the outcome that rank 0 builds. The other ranks get an empty one."""
         return self.on_root(build) or Outcome()
+
+
+def through[T](stage: Stage[T], seen: Callable[[Outcome], Outcome]) -> Stage[T]:
+    """Run a stage, and yield what `seen` makes of each outcome."""
+    try:
+        outcome = next(stage)
+        while True:
+            try:
+                yield seen(outcome)
+            except BaseException as error:  # the stage adds where it had got to, and closes what it has open
+                outcome = stage.throw(error)
+            else:
+                outcome = next(stage)
+    except StopIteration as end:
+        return end.value

@@ -5,9 +5,10 @@ from weldsim.case.build.strength_map import FIELDS, StrengthMap, stored_strength
 from weldsim.case.schema.definition import Definition
 from weldsim.core.arrays import Array
 from weldsim.core.datasets import DatasetFile
+from weldsim.core.outcome import Outcome
 from weldsim.core.ranks import from_root
 from weldsim.welding.process import Process
-from weldsim.workflows.stages.runtime import Runtime, Stage
+from weldsim.workflows.stages.runtime import Runtime, Stage, through
 
 
 class WeldStrength:
@@ -26,19 +27,13 @@ class WeldStrength:
     def watching[T](self, weld: Stage[T]) -> Stage[T]:
         """Run the weld's stage, and keep the datasets of its last step that the map is made from."""
         wanted = {"mesh/points", "mesh/cells", *(f"steps/{self._step}/{name}" for name in FIELDS)}
-        try:
-            outcome = next(weld)
-            while True:
-                if self._step:
-                    self._seen |= {name: each[0] for name, each in outcome.datasets.items() if name in wanted}
-                try:
-                    yield outcome
-                except BaseException as error:  # the stage adds where it had got to, and closes what it has open
-                    outcome = weld.throw(error)
-                else:
-                    outcome = next(weld)
-        except StopIteration as end:
-            return end.value
+
+        def keep(outcome: Outcome) -> Outcome:
+            if self._step:
+                self._seen |= {name: each[0] for name, each in outcome.datasets.items() if name in wanted}
+            return outcome
+
+        return through(weld, keep)
 
     def settle(self, case: Definition, previous: DatasetFile | None) -> None:
         """Collective: make the map. What a resumed run has not solved again is in its `previous` results."""

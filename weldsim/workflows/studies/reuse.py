@@ -25,7 +25,7 @@ from weldsim.results.store.shelf import UnshelvableError, digest_of, get, put
 from weldsim.results.summaries.sweep_reuse import STAGE_WORDS
 from weldsim.welding.records import Snapshot
 from weldsim.workflows.stages.crack import CrackInputs
-from weldsim.workflows.stages.runtime import Runtime, Stage
+from weldsim.workflows.stages.runtime import Runtime, Stage, through
 from weldsim.workflows.stages.settling import settled
 from weldsim.workflows.stages.weld import WeldInputs, weld
 from weldsim.workflows.stages.weld_fatigue import weld_fatigue
@@ -126,7 +126,7 @@ class _SharedStages(Stages):
 
         done = {"run": self._run, "process": process, "failure": "", "residual": None}
         try:
-            residual = yield from _through(weld(replace(inputs, warnings=warn), runtime), seen)
+            residual = yield from through(weld(replace(inputs, warnings=warn), runtime), seen)
         except SolveError as error:
             if type(error) is SolveError:  # every run of this weld would fail so
                 leave(entry / WELD_IS_DONE, done | {"failure": str(error)})
@@ -178,7 +178,7 @@ class _SharedStages(Stages):
                 put(self._shelf / first, entry | {"fields": fields})
             return outcome + Outcome(datasets=entry.pop("fields", {}))
 
-        return (yield from _through(stage(inputs, residual, _with(runtime, shared)), seen))
+        return (yield from through(stage(inputs, residual, _with(runtime, shared)), seen))
 
     def account(self) -> Stage[None]:
         if self._reused:
@@ -248,21 +248,6 @@ def _with_warnings(outcome: Outcome, warnings: Callable[[], Iterable[str]]) -> O
     """Return an outcome with the weld's own warnings in the place that is kept for them."""
     every = [each for given in outcome.warnings for each in (warnings() if given == _WARNINGS else [given])]
     return replace(outcome, warnings=every)
-
-
-def _through[T](stage: Stage[T], seen: Callable[[Outcome], Outcome]) -> Stage[T]:
-    """Run a stage, and yield what `seen` makes of each outcome."""
-    try:
-        outcome = next(stage)
-        while True:
-            try:
-                yield seen(outcome)
-            except BaseException as error:  # the stage adds where it had got to, and closes what it has open
-                outcome = stage.throw(error)
-            else:
-                outcome = next(stage)
-    except StopIteration as end:
-        return end.value
 
 
 _shelf: ContextVar[tuple[Path, str] | None] = ContextVar("shelf", default=None)
